@@ -1,0 +1,68 @@
+"""The HDF5 settings that make files portable and damage detectable."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+import h5py
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rde_mpi.errors import DamagedFile, InputError, NewerFormat
+from rde_mpi.store.records import FORMAT_NAME, FORMAT_VERSION
+
+
+def create_file(path: Path) -> h5py.File:
+    # The 1.10 format checksums its metadata, attributes included. Files are never shared
+    # while they are written, so locks, which fail on Lustre and NFS, would add nothing.
+    file = h5py.File(path, "w", libver=("v110", "v110"), locking=False)
+    write_text(file, "format", FORMAT_NAME.encode())
+    file.attrs["format_version"] = FORMAT_VERSION
+    return file
+
+
+def write_text(group: h5py.Group, name: str, text: bytes) -> None:
+    # Of fixed length, because variable-length strings live in a heap that has no checksum.
+    group.attrs[name] = np.bytes_(text)
+
+
+def write_array(group: h5py.Group, name: str, array: ArrayLike) -> None:
+    data = np.asarray(array)
+    group.create_dataset(name, data=data, chunks=data.shape, fletcher32=True)
+
+
+@contextlib.contextmanager
+def reading(path: Path) -> Iterator[h5py.File]:
+    """Open a result file. Whatever goes wrong in reading it is raised as an `InputError`."""
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            yield file
+    except InputError:
+        raise
+    except (OSError, KeyError, RuntimeError, TypeError, ValueError) as error:
+        # An error number comes from the system, and says nothing against the file's content.
+        if isinstance(error, OSError) and error.errno:
+            raise InputError(f"cannot read {path}: {os.strerror(error.errno)}") from error
+        raise DamagedFile(f"{path} {_diagnosis(str(error))}") from error
+
+
+def check_format(file: h5py.File, path: Path) -> None:
+    if "format" not in file.attrs or file.attrs["format"] != FORMAT_NAME.encode():
+        raise DamagedFile(f"{path} is an HDF5 file, but not a result of rde-mpi")
+    version = int(file.attrs["format_version"])
+    if version > FORMAT_VERSION:
+        raise NewerFormat(
+            f"{path} has format version {version} and this release reads up to "
+            f"{FORMAT_VERSION}; upgrade rde-mpi"
+        )
+
+
+def _diagnosis(message: str) -> str:
+    if "signature not found" in message:
+        return "is not an HDF5 file"
+    if "truncated file" in message:
+        return "is truncated"
+    if "checksum" in message or "filter returned failure" in message:
+        return "is damaged (a checksum does not match)"
+    return f"is damaged ({message.splitlines()[0].strip(chr(39)) if message else 'unreadable'})"

@@ -1,0 +1,112 @@
+"""What a result file says about itself."""
+
+import json
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
+
+FORMAT_NAME = "rde-mpi"
+FORMAT_VERSION = 1
+
+RecordT = TypeVar("RecordT", bound="Series")
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Series:
+    """One algorithm on one problem: all that its runs have in common."""
+
+    algorithm: str  # the label shown in tables
+    algorithm_name: str  # the built-in name, or the name of the user's function
+    params: dict[str, Any] = field(default_factory=dict)
+    revision: int = 0  # raised when a built-in algorithm's bits change
+    source_hash: str = ""  # of the user's algorithm
+    suite: str
+    function: int
+    instance: int = 1
+    dim: int
+    problem_hash: str = ""  # of the user's problem
+    max_evals: int
+    seed: int | None = None  # None for imported results
+
+    @property
+    def key(self) -> tuple[str, str, int, int, int]:
+        """What tells one series of a folder from the others."""
+        return self.algorithm, self.suite, self.dim, self.function, self.instance
+
+    @property
+    def title(self) -> str:
+        instance = f" instance {self.instance}" if self.instance != 1 else ""
+        return f"{self.algorithm} on {self.suite} F{self.function}{instance} D={self.dim}"
+
+    def settings(self) -> dict[str, Any]:
+        """Return the fields of `Series` alone, from which to build another record."""
+        return {entry.name: getattr(self, entry.name) for entry in fields(Series)}
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Plan(Series):
+    """A job's intent to store runs 0 to `runs` - 1 of a series."""
+
+    runs: int
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class RunInfo(Series):
+    """A finished run, without its arrays."""
+
+    index: int
+    value: float  # the best one found
+    error: float  # value - optimum, not floored; NaN where no optimum is known
+    n_evals: int
+    n_out_of_bounds: int | None = None  # None where an imported file does not say
+    n_generations: int = 0
+    has_populations: bool = False
+    provenance: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Aggregate(Series):
+    """Published statistics of final errors, whose runs are not available."""
+
+    mean: float
+    sd: float
+    median: float = math.nan
+    best: float = math.nan
+    worst: float = math.nan
+    runs: int | None = None
+    provenance: dict[str, Any] = field(default_factory=dict)
+
+
+def encode(record: Series) -> bytes:
+    """Return the record as strict JSON, in which NaN and infinities are strings."""
+    content = {entry.name: getattr(record, entry.name) for entry in fields(record)}
+    for name, value in content.items():
+        if isinstance(value, float) and not math.isfinite(value):
+            content[name] = str(value)
+    return json.dumps(content).encode("ascii")
+
+
+def decode(kind: type[RecordT], text: bytes, **extra: Any) -> RecordT:
+    """Invert `encode`, ignoring fields that a later release added."""
+    content = json.loads(text)
+    known = {
+        entry.name: float(content[entry.name]) if entry.type is float else content[entry.name]
+        for entry in fields(kind)
+        if entry.name in content
+    }
+    return kind(**known | extra)
+
+
+def differences(stored: Series, wanted: Series) -> list[str]:
+    """Name each setting in which two series differ, as `seed (stored 0, now 1)`."""
+    old, new = (
+        {**series.settings(), **{f"parameter {k}": v for k, v in series.params.items()}}
+        for series in (stored, wanted)
+    )
+    return [
+        f"{name} (stored {old.get(name)!r}, now {new.get(name)!r})"
+        for name in old | new
+        # Compared as text so that a NaN parameter equals itself.
+        if name != "params" and old.get(name) != new.get(name)
+        and repr(old.get(name)) != repr(new.get(name))
+    ]  # fmt: skip
