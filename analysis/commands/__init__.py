@@ -1,0 +1,1 @@
+"""The commands that print a table. Each module holds one, and its Python function."""
