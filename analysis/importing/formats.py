@@ -1,0 +1,47 @@
+"""Tell a file's format by its content, and turn it into grids."""
+
+from collections.abc import Callable
+
+from analysis.importing.decoding import decode
+from analysis.importing.grid import Grid, Row
+from analysis.importing.matlab import read_matlab
+from analysis.importing.options import Options
+from analysis.importing.text import read_text
+from analysis.importing.workbook import read_workbook
+from rde_mpi.errors import InputError
+
+_UNSUPPORTED = {
+    b"\xd0\xcf\x11\xe0": "it is an .xls or a password-protected workbook; save it as plain .xlsx",
+    b"\x1f\x8b": "it is compressed with gzip; unpack it first",
+    b"\x89HDF": "it is an HDF5 file; results of rde-mpi need no import, so give it to a command",
+    b"%PDF": "it is a PDF; copy its table into a text file or a workbook",
+}
+
+
+def read_grids(content: bytes, options: Options) -> list[Grid]:
+    """Return one grid for a text file, and one for each sheet or variable of the others."""
+    for magic, message in _UNSUPPORTED.items():
+        if content.startswith(magic):
+            raise InputError(message)
+    if content.startswith(b"PK\x03\x04"):
+        parts = _read_binary(read_workbook, content, ".xlsx")
+    elif content.startswith(b"MATLAB") and b"MAT-file" in content[:32]:
+        parts = _read_binary(read_matlab, content, ".mat")
+    else:
+        return [read_text(decode(content, options.encoding), options.decimal)]
+    if options.sheet is not None:
+        if options.sheet not in parts:
+            raise InputError(f"it has no --sheet {options.sheet!r}; choose from {list(parts)}")
+        parts = {options.sheet: parts[options.sheet]}
+    return [Grid(rows, options.decimal, name) for name, rows in parts.items()]
+
+
+def _read_binary(
+    reader: Callable[[bytes], dict[str, list[Row]]], content: bytes, kind: str
+) -> dict[str, list[Row]]:
+    try:
+        return reader(content)
+    except InputError:
+        raise
+    except Exception as error:  # the libraries raise a dozen unrelated types for damaged files
+        raise InputError(f"it is a damaged {kind} file ({error}); copy or save it again") from error
