@@ -50,3 +50,15 @@ def add_alpha(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--alpha", type=float, default=0.05, help="the significance level (default: 0.05)"
     )
+
+
+def add_comparison(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--baseline",
+        metavar="LABEL",
+        help="the algorithm that is tested against the others (default: the first)",
+    )
+    add_alpha(parser)
+    parser.add_argument(
+        "--holm", action="store_true", help="correct each pair's tests for the number of functions"
+    )

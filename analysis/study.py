@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -60,6 +60,11 @@ class Sample:
         return not self.runs or not all(math.isnan(run.error) for run in self.runs)
 
     @property
+    def n_runs(self) -> int | None:
+        """None for an imported mean that does not say."""
+        return self.aggregate.runs if self.aggregate else len(self.runs)
+
+    @property
     def left_box(self) -> bool:
         return any(run.n_out_of_bounds for run in self.runs)
 
@@ -71,6 +76,7 @@ class Study:
     algorithms: list[str]
     samples: dict[tuple[str, Problem], Sample]
     notes: list[str] = field(default_factory=list)  # what is damaged, missing or pooled
+    left_out: list[Run] = field(default_factory=list)  # by the filters
 
     @property
     def problems(self) -> list[Problem]:
@@ -85,6 +91,14 @@ class Study:
 
     def of(self, algorithm: str) -> list[Sample]:
         return [sample for sample in self.samples.values() if sample.algorithm == algorithm]
+
+    def led_by(self, algorithm: str) -> "Study":
+        """Move one algorithm to the front."""
+        return replace(
+            self,
+            algorithms=sorted(self.algorithms, key=lambda label: label != algorithm),
+            samples=dict(sorted(self.samples.items(), key=lambda item: item[0][0] != algorithm)),
+        )
 
     def by_setting(self) -> dict[Setting, "Study"]:
         """Split into studies of one suite, dimension and budget each."""
@@ -122,12 +136,13 @@ def load_study(
         cause = damage[0] if damage else f"{where} holds no finished run"
         raise InputError(f"{cause}; give a folder or packed file that rde-mpi wrote results to")
     _check_labels(labels, found, where)
-    records = [
-        record
-        for record in found
-        if (not labels or record.algorithm in labels)
-        and all(kept is None or getattr(record, name) in kept for name, kept in wanted.items())
-    ]
+
+    def passes(record: Series) -> bool:
+        return (not labels or record.algorithm in labels) and all(
+            kept is None or getattr(record, name) in kept for name, kept in wanted.items()
+        )
+
+    records = list(filter(passes, found))
     results = [record for record in records if not isinstance(record, Plan)]
     if not results:
         raise InputError(
@@ -146,7 +161,8 @@ def load_study(
     for note in notes:
         say(f"note: {printable(note)}")
     keys = sorted(samples, key=lambda key: (order.index(key[0]), key[1]))
-    return Study(order, {key: samples[key] for key in keys}, notes)
+    left_out = [record for record in found if isinstance(record, Run) and not passes(record)]
+    return Study(order, {key: samples[key] for key in keys}, notes, left_out)
 
 
 def as_labels(algorithm: Labels) -> list[str]:

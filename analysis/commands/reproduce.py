@@ -1,0 +1,137 @@
+"""`reproduce`: stored runs beside the published figures."""
+
+import argparse
+import math
+
+from analysis import options
+from analysis.outcomes import final_results
+from analysis.published import SETTING, Published, published_results
+from analysis.stats.descriptive import describe
+from analysis.study import Labels, Numbers, Sample, load_study
+from analysis.tables import results
+from analysis.tables.grid import Cell, Grid, cells, scientific
+from analysis.tables.table import Row, Table, show
+from rde_mpi.errors import InputError
+from rde_mpi.store.results import PathArgument
+from rde_mpi.store.run import Run
+
+
+def reproduce(
+    *paths: PathArgument, algorithm: Labels = None, functions: Numbers = None, dim: Numbers = None
+) -> Table:
+    """Say on which functions the stored runs agree with their algorithm's published results.
+
+    Only runs with default parameters on CEC2017, at D = 30 and with the full budget, qualify.
+    """
+    study = load_study(paths, algorithm=algorithm, functions=functions, dim=dim)
+    published = published_results()
+    rows, grids, skipped = [], [], []
+    for label in study.algorithms:
+        samples = [s for s in study.of(label) if s.runs and s.problem.setting == SETTING]
+        first = samples[0].runs[0] if samples else None
+        if first is None:
+            skipped.append(f"{label} has no runs on {SETTING}")
+        elif first.source_hash or first.algorithm_name not in published:
+            skipped.append(f"{label} has no published figures")
+        elif not _has_defaults(first):
+            skipped.append(f"{label} does not have the default parameters")
+        else:
+            figures = published[first.algorithm_name]
+            pairs = [
+                (s, figures[s.problem.function]) for s in samples if s.problem.function in figures
+            ]
+            if pairs:
+                own_rows, grid = _tabulate(label, pairs)
+                rows += own_rows
+                grids.append(grid)
+            else:
+                skipped.append(f"{label} has runs only on functions without published figures")
+    if not rows:
+        raise InputError(
+            f"nothing to hold against published figures: {'; '.join(skipped)}. "
+            f"Run one of {', '.join(published)} with the default parameters, --dim and --max-evals"
+        )
+    grids.append(_overview(rows))
+    return Table(rows, grids, [f"Left out: {reason}." for reason in skipped])
+
+
+def _has_defaults(run: Run) -> bool:
+    return not run.params
+
+
+def _tabulate(label: str, pairs: list[tuple[Sample, Published]]) -> tuple[list[Row], Grid]:
+    names = results.problem_header(SETTING.suite)
+    source = pairs[0][1].source
+    grid = Grid(
+        f"{label} against {source}: error on {SETTING}",
+        [*names, *["Runs", "Mean", "SD"] * 2, "Difference", "Tolerance", "Agrees"],
+        [],
+        groups=[("", len(names)), (label, 3), ("Published", 3), ("", 3)],
+        legend=results.results_legend([sample for sample, _ in pairs]),
+    )
+    rows = []
+    for sample, theirs in pairs:
+        mean, sd, *_ = describe(final_results(sample))
+        n_runs = len(sample.runs)
+        tolerance = theirs.tolerance(sd, n_runs)
+        agrees = (
+            None if n_runs == 1 else math.isfinite(mean) and abs(mean - theirs.mean) <= tolerance
+        )
+        rows.append(
+            {
+                "algorithm": label,
+                **results.problem_columns(sample.problem),
+                "runs": n_runs,
+                "mean": mean,
+                "sd": sd,
+                "published_runs": theirs.runs,
+                "published_mean": theirs.mean,
+                "published_sd": theirs.sd,
+                "tolerance": tolerance,
+                "agrees": agrees,
+                "left_box": sample.left_box,
+                "source": source,
+            }
+        )
+        grid.body.append(
+            [
+                *results.problem_cells(sample.problem),
+                Cell(str(n_runs)),
+                Cell(scientific(mean, theirs.digits), mark=results.outside_mark([sample])),
+                *cells(scientific(sd, theirs.digits), theirs.runs),
+                *cells(*(scientific(x, theirs.digits) for x in (theirs.mean, theirs.sd))),
+                *cells(scientific(mean - theirs.mean, 2), scientific(tolerance, 2)),
+                Cell({True: "yes", False: "NO", None: "n/a"}[agrees], bold=agrees is False),
+            ]
+        )
+    if single := [sample.problem for sample, _ in pairs if len(sample.runs) == 1]:
+        grid.caveats.append(
+            f"One run of {label} is too few to judge {results.name_functions(single)}."
+        )
+    return rows, grid
+
+
+def _overview(rows: list[Row]) -> Grid:
+    body = []
+    for label in dict.fromkeys(row["algorithm"] for row in rows):
+        own = [row for row in rows if row["algorithm"] == label]
+        verdicts = [row["agrees"] for row in own if row["agrees"] is not None]
+        differing = " ".join(f"F{row['function']}" for row in own if row["agrees"] is False)
+        body.append(
+            cells(label, own[0]["source"], f"{sum(verdicts)} of {len(verdicts)}", differing)
+        )
+    rule = (
+        "A function agrees when the means differ by at most three standard errors, plus half a "
+        "unit of the last published digit, plus 1E-06. Chance alone fails one now and then."
+    )
+    header = ["Algorithm", "Held against", "Agrees on", "Differs on"]
+    return Grid("Agreement with the published results", header, body, n_left=4, legend=[rule])
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_selection(parser)
+    options.add_format(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    show(reproduce(*args.paths, **options.filters(args)), args.format)

@@ -1,0 +1,124 @@
+"""`summary`: the CEC table of each algorithm."""
+
+import argparse
+import math
+
+import numpy as np
+
+from analysis import options
+from analysis.outcomes import Checkpoint, Outcome, Outcomes, outcomes, read_curves
+from analysis.stats.descriptive import first_hits
+from analysis.study import Labels, Numbers, Study, load_study
+from analysis.tables import results
+from analysis.tables.grid import Grid, cells, scientific
+from analysis.tables.table import Row, Table, show
+from rde_mpi.errors import InputError
+from rde_mpi.store.results import PathArgument
+
+
+def summary(
+    *paths: PathArgument,
+    algorithm: Labels = None,
+    functions: Numbers = None,
+    dim: Numbers = None,
+    at: Checkpoint = None,
+    target: float | None = None,
+) -> Table:
+    """Give the mean, SD, median, best and worst error of each algorithm on each function.
+
+    `at`, like "10%", takes the errors at an earlier checkpoint. `target`, like 1e-8, adds the share
+    of runs that reach that error and their expected running time, in evaluations.
+    """
+    if target is not None and not math.isfinite(target):
+        raise InputError(f"--target {target} is not finite; give an error, like 1e-8")
+    study = load_study(paths, algorithm=algorithm, functions=functions, dim=dim)
+    rows, grids = [], []
+    for part in study.by_setting().values():
+        found = outcomes(part, at)
+        for label in dict.fromkeys(label for label, _ in found.of):
+            own_rows, grid = summarise(part, found, label, target)
+            rows += own_rows
+            grids.append(grid)
+    return Table(rows, grids)
+
+
+def summarise(
+    study: Study, found: Outcomes, label: str, target: float | None = None
+) -> tuple[list[Row], Grid]:
+    """Tabulate one algorithm of a study of one setting."""
+    own = [outcome for (algorithm, _), outcome in found.of.items() if algorithm == label]
+    samples = [outcome.sample for outcome in own]
+    setting = samples[0].problem.setting
+    names = results.problem_header(setting.suite)
+    grid = Grid(
+        f"{label}: {results.quantity(samples)} on {setting}{found.when}",
+        [*names, "Runs", "Mean", "SD", "Median", "Best", "Worst"],
+        [],
+        legend=results.results_legend(samples),
+        caveats=list(found.caveats),
+    )
+    if target is not None:
+        grid.header += ["Success", "ERT"]
+        grid.legend.append(
+            f"Success: runs that reached {target:g}. ERT: expected evaluations to reach it."
+        )
+    rows = [_row(outcome, target) for outcome in own]
+    for outcome, row in zip(own, rows, strict=True):
+        sample = outcome.sample
+        keys = [(algorithm, sample.problem) for algorithm in study.algorithms]
+        line = [
+            *results.problem_cells(sample.problem),
+            *cells(results.span([sample.n_runs])),
+            results.mean_cell(outcome, [found.of[key] for key in keys if key in found.of]),
+            *cells(*(scientific(x, results.digits(sample)) for x in outcome.description[1:])),
+        ]
+        if target is not None:
+            rate = row["success_rate"]
+            line += cells("n/a" if rate is None else f"{rate:.0%}", scientific(row["ert"]))
+        grid.body.append(line)
+    return rows, grid
+
+
+def _row(outcome: Outcome, target: float | None) -> Row:
+    sample, problem = outcome.sample, outcome.sample.problem
+    outside = [run.n_out_of_bounds for run in sample.runs if run.n_out_of_bounds is not None]
+    row = {
+        "algorithm": sample.algorithm,
+        **results.problem_columns(problem),
+        "max_evals": problem.max_evals,
+        "runs": sample.n_runs,
+        **outcome.description._asdict(),
+        "instance": problem.instance,
+        "evals": outcome.evals,
+        "quantity": results.quantity([sample]),
+        "runs_outside_box": sum(n > 0 for n in outside) if outside else None,
+    }
+    if target is not None:
+        row["success_rate"], row["ert"] = _success(outcome, target) if sample.runs else (None, None)
+    return row
+
+
+def _success(outcome: Outcome, target: float) -> tuple[float, float]:
+    """Return the success rate, and all evaluations spent before the target per success."""
+    evals, curves = read_curves(outcome.sample)
+    reached = outcome.results <= target
+    hits = first_hits(curves, np.array([target]))[:, 0]
+    spent = np.minimum([run.n_evals for run in outcome.sample.runs], outcome.evals)
+    total = np.minimum(np.append(evals, outcome.evals)[hits], spent).sum()
+    return float(reached.mean()), float(total / reached.sum()) if reached.any() else math.inf
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_selection(parser)
+    options.add_checkpoint(parser)
+    parser.add_argument(
+        "--target",
+        type=float,
+        metavar="1e-8",
+        help="add the success rate and expected running time for reaching this error",
+    )
+    options.add_format(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    show(summary(*args.paths, **options.filters(args), at=args.at, target=args.target), args.format)

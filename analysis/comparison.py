@@ -1,0 +1,124 @@
+"""Test a baseline against each of its rivals, function by function and across functions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.outcomes import Outcomes
+from analysis.stats import significance
+from analysis.stats.significance import Test
+from analysis.study import Labels, Numbers, Problem, Study, as_labels, load_study
+from rde_mpi.errors import InputError
+from rde_mpi.store.results import PathArgument
+
+OUTCOMES = ("win", "tie", "loss")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A test's result, from the baseline's side."""
+
+    test: Test
+    p_holm: float | None
+    alpha: float
+
+    @property
+    def outcome(self) -> str:
+        if (self.test.p if self.p_holm is None else self.p_holm) >= self.alpha:
+            return "tie"
+        return "win" if self.test.effect > 0.5 else "loss"
+
+    @property
+    def too_few(self) -> bool:
+        """Whether no data of this size could have been significant."""
+        return self.test.smallest_p >= self.alpha
+
+
+@dataclass(frozen=True)
+class Duel:
+    """The baseline against one rival, on the problems where both have runs."""
+
+    verdicts: dict[Problem, Verdict]
+    overall: Verdict | None  # the signed-rank test on the means
+
+    @property
+    def tally(self) -> str:
+        outcomes = [verdict.outcome for verdict in self.verdicts.values()]
+        return "/".join(str(outcomes.count(name)) for name in OUTCOMES) if outcomes else "n/a"
+
+
+def duels_of(baseline: str, found: Outcomes, *, alpha: float, holm: bool) -> dict[str, Duel]:
+    """Test against each rival. With `holm`, a family is one pair's tests on all functions."""
+    rivals = dict.fromkeys(label for label, _ in found.of if label != baseline)
+    return {rival: _duel(found, baseline, rival, alpha, holm) for rival in rivals}
+
+
+def _duel(found: Outcomes, baseline: str, rival: str, alpha: float, holm: bool) -> Duel:
+    pairs = {
+        problem: (ours, theirs)
+        for (label, problem), ours in found.of.items()
+        if label == baseline
+        and (theirs := found.of.get((rival, problem)))
+        and ours.results.size
+        and theirs.results.size
+    }
+    if not pairs:
+        return Duel({}, None)
+    tests = [significance.rank_sum(a.results, b.results) for a, b in pairs.values()]
+    adjusted = significance.holm([test.p for test in tests])
+    verdicts = {
+        problem: Verdict(test, p_holm if holm else None, alpha)
+        for problem, test, p_holm in zip(pairs, tests, adjusted, strict=True)
+    }
+    means = np.array([[side.description.mean for side in pair] for pair in pairs.values()])
+    return Duel(verdicts, Verdict(significance.signed_rank(*means.T), None, alpha))
+
+
+def load_with_baseline(
+    paths: Sequence[PathArgument],
+    baseline: str | None,
+    algorithm: Labels,
+    functions: Numbers,
+    dim: Numbers,
+) -> tuple[Study, str]:
+    """Load a study in which the baseline comes first, unless `algorithm` puts it elsewhere."""
+    labels = as_labels(algorithm)
+    if labels and baseline is not None and baseline not in labels:
+        labels.insert(0, baseline)
+    study = load_study(paths, algorithm=labels, functions=functions, dim=dim)
+    if baseline is None:
+        return study, study.algorithms[0]
+    if baseline not in study.algorithms:
+        raise InputError(
+            f"the baseline {baseline!r} has no results here; "
+            f"choose from {', '.join(map(repr, study.algorithms))}"
+        )
+    return study if labels else study.led_by(baseline), baseline
+
+
+def nothing_to_compare(study: Study) -> InputError:
+    """Explain why no two algorithms meet on a problem."""
+    if len(study.algorithms) == 1:
+        return InputError(
+            f"only {study.algorithms[0]!r} has results here; run or import a second algorithm, "
+            "or use `summary`"
+        )
+    places = "; ".join(
+        f"{', '.join(map(repr, part.algorithms))} on {setting}"
+        for setting, part in study.by_setting().items()
+    )
+    return InputError(
+        f"the algorithms have no runs with the same function, dimension and budget ({places}); "
+        "run them with the same --functions, --dim and --max-evals"
+    )
+
+
+def absences(study: Study) -> list[str]:
+    """Say which algorithms a setting lacks, since results are compared only within one."""
+    return [
+        f"No results on {setting} for {', '.join(absent)}: "
+        "unlike budgets or dimensions are not compared."
+        for setting, part in study.by_setting().items()
+        if (absent := [label for label in study.algorithms if label not in part.algorithms])
+    ]

@@ -1,0 +1,134 @@
+"""The numbers that statistics work on: each run's result, at the end or at a checkpoint.
+
+A result is an error, with those below 1e-8 as 0, or the objective's value where no optimum is
+known. NaN counts as infinitely bad.
+"""
+
+import functools
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from analysis.stats.descriptive import Description, describe
+from analysis.study import Problem, Sample, Study
+from rde_mpi.conventions import ERROR_FLOOR
+from rde_mpi.errors import InputError
+from rde_mpi.store.run import Floats
+
+Checkpoint = str | int | None  # "10%", a number of evaluations, or None for the end
+
+
+class Curves(NamedTuple):
+    evals: NDArray[np.int64]  # increasing
+    results: Floats  # (runs, checkpoints)
+
+    def at(self, evals: NDArray[np.int64]) -> Floats:
+        """Return the results at some of the checkpoints."""
+        return self.results[:, np.searchsorted(self.evals, evals)]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    sample: Sample
+    results: Floats  # empty for an imported mean
+    description: Description
+    evals: int  # after which the results were taken
+
+
+class Outcomes(NamedTuple):
+    of: dict[tuple[str, Problem], Outcome]
+    when: str  # for a title; empty at the end of the budget
+    caveats: list[str]
+
+
+def final_results(sample: Sample) -> Floats:
+    return _tidy([run.value if math.isnan(run.error) else run.error for run in sample.runs], sample)
+
+
+def read_curves(sample: Sample) -> Curves:
+    """Read the curves of a sample's runs, at the checkpoints that all of them have."""
+    stored = [(run.curve_evals, run.curve) for run in sample.runs]
+    evals = shared_checkpoints([own for own, _ in stored])
+    rows = [curve[np.searchsorted(own, evals, side="right") - 1] for own, curve in stored]
+    return Curves(evals, _tidy(rows, sample))
+
+
+def shared_checkpoints(lists: Sequence[NDArray[np.int64]]) -> NDArray[np.int64]:
+    distinct = {evals.tobytes(): evals for evals in lists}.values()
+    return functools.reduce(np.intersect1d, distinct, lists[0])
+
+
+def outcomes(study: Study, at: Checkpoint = None) -> Outcomes:
+    """Take the results of a study of one setting. Only a checkpoint makes it read arrays."""
+    budget = study.problems[0].max_evals
+    limit = _evaluations(at, budget)
+    if limit == budget:
+        return Outcomes({key: _final(sample) for key, sample in study.samples.items()}, "", [])
+    found: dict[tuple[str, Problem], Outcome] = {}
+    caveats: dict[str, None] = {}
+    for problem in study.problems:
+        samples = [sample for sample in study.on(problem) if sample.runs]
+        if len(samples) < len(study.on(problem)):
+            caveats["Imported means are left out: they hold only final errors."] = None
+        if not samples:
+            continue
+        curves = list(map(read_curves, samples))
+        # One checkpoint for all, or an algorithm with fewer of them would be judged earlier.
+        shared = shared_checkpoints([own.evals for own in curves])
+        evals = shared[shared <= limit][-1:]
+        if not evals.size:
+            raise InputError(
+                f"the runs on {problem.name} ({problem.setting}) share no checkpoint by {at}; "
+                + (f"their first is --at {shared[0]}" if shared.size else "leave out --at")
+            )
+        if evals[0] != limit:
+            caveats[
+                f"Where not all runs have a checkpoint at {limit:,} evaluations, "
+                f"the last shared one is used: {evals[0]:,}."
+            ] = None
+        for sample, own in zip(samples, curves, strict=True):
+            results = own.at(evals)[:, 0]
+            outcome = Outcome(sample, results, describe(results), int(evals[0]))
+            found[sample.algorithm, problem] = outcome
+    if not found:
+        raise InputError("imported means hold only final errors; leave out --at")
+    ordered = {key: found[key] for key in study.samples if key in found}
+    return Outcomes(ordered, f", after {limit:,}", list(caveats))
+
+
+def _final(sample: Sample) -> Outcome:
+    results = final_results(sample)
+    if sample.aggregate:
+        description = Description(*(getattr(sample.aggregate, n) for n in Description._fields))
+    else:
+        description = describe(results)
+    return Outcome(sample, results, description, sample.problem.max_evals)
+
+
+def _tidy(results: ArrayLike, sample: Sample) -> Floats:
+    array = np.array(results, dtype=float)
+    array[np.isnan(array)] = np.inf
+    if sample.has_optimum:
+        array[array < ERROR_FLOOR] = 0
+    return array
+
+
+def _evaluations(at: Checkpoint, budget: int) -> int:
+    if at is None:
+        return budget
+    match = re.fullmatch(r"([0-9]{1,18})|([0-9]{0,9}\.?[0-9]{1,18}) ?%", str(at).strip())
+    if not match:
+        raise InputError(f"--at {at} is not a checkpoint; write a share like 10%, or evaluations")
+    evals = int(match[1]) if match[1] else Fraction(match[2]) * budget / 100
+    if not 0 < evals <= budget:
+        raise InputError(
+            f"--at {at} is outside the budget of {budget:,} evaluations; "
+            "give more than 0 and at most 100%"
+        )
+    return max(1, int(evals))

@@ -1,0 +1,45 @@
+"""Means, medians and the like, which stay quiet on infinite and missing results."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rde_mpi.store.run import Floats
+
+
+class Description(NamedTuple):
+    mean: float
+    sd: float
+    median: float
+    best: float
+    worst: float
+
+
+def describe(results: Floats) -> Description:
+    """Describe a sample, with the sample SD (n - 1); that of a single run is NaN."""
+    best, worst = float(results.min()), float(results.max())
+    with np.errstate(all="ignore"):
+        mean, median = float(results.mean()), float(np.median(results))
+        sd = float(results.std(ddof=1)) if len(results) > 1 else math.nan
+    if best == worst and math.isfinite(best):
+        # Summing would leave a trace of rounding.
+        mean, sd = best, 0.0 if len(results) > 1 else math.nan
+    return Description(mean, sd, median, best, worst)
+
+
+def denoise(results: Floats) -> Floats:
+    """Round to 1e-8, so that 100 and 100.00000000000045 tie."""
+    rounded = np.array(results, dtype=float)
+    # Larger numbers have no such digit, and scaling them could overflow.
+    small = np.abs(rounded) < 1e8
+    rounded[small] = rounded[small].round(8)
+    return np.where(np.isnan(rounded), np.inf, rounded)
+
+
+def first_hits(curves: Floats, targets: Floats) -> np.ndarray:
+    """Return the first checkpoint at which each run is at or below each target, (runs, targets).
+
+    `curves` is (runs, checkpoints). Where a run never is, the number of checkpoints is returned.
+    """
+    return np.array([np.searchsorted(-np.minimum.accumulate(c), -targets) for c in curves])

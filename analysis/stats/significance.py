@@ -1,0 +1,85 @@
+"""Rank tests, within one function and across functions."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from analysis.stats.descriptive import denoise
+from rde_mpi.errors import InputError
+from rde_mpi.store.run import Floats
+
+
+class Test(NamedTuple):
+    p: float
+    effect: float  # from 0 to 1; above 0.5 if the first sample is the better
+    smallest_p: float  # that samples of this size can give
+
+
+class Friedman(NamedTuple):
+    mean_ranks: Floats
+    p: float
+    standard_error: float  # of a difference of two mean ranks
+
+    def p_against_best(self) -> list[float | None]:
+        """Test each algorithm against the best ranked, with Holm's correction."""
+        best = int(self.mean_ranks.argmin())
+        z = (np.delete(self.mean_ranks, best) - self.mean_ranks[best]) / self.standard_error
+        adjusted = holm(list(2 * stats.norm.sf(z)))
+        return [*adjusted[:best], None, *adjusted[best:]]
+
+    def critical_difference(self, alpha: float) -> float:
+        """Return the difference of mean ranks that Nemenyi's test finds significant."""
+        q = stats.studentized_range.ppf(1 - alpha, len(self.mean_ranks), np.inf)
+        return float(q / math.sqrt(2) * self.standard_error)
+
+
+def check_alpha(alpha: float) -> None:
+    if not 0 < alpha < 1:
+        raise InputError(f"--alpha {alpha} is not between 0 and 1; the usual level is 0.05")
+
+
+def rank_sum(first: Floats, second: Floats) -> Test:
+    """Two-sided Mann-Whitney test with tie correction. The effect is Vargha and Delaney's A12."""
+    smallest_p = min(1.0, 2 / math.comb(len(first) + len(second), len(first)))
+    ranks = stats.rankdata(denoise(np.concatenate([first, second])))
+    if ranks.min() == ranks.max():
+        return Test(1.0, 0.5, smallest_p)
+    u, p = stats.mannwhitneyu(ranks[: len(first)], ranks[len(first) :])
+    # With ties SciPy approximates, which in tiny samples can give less than any exact p.
+    return Test(max(float(p), smallest_p), 1 - float(u) / (len(first) * len(second)), smallest_p)
+
+
+def signed_rank(first: Floats, second: Floats) -> Test:
+    """Two-sided Wilcoxon test on pairs, without those that are equal."""
+    first, second = denoise(first), denoise(second)
+    differ = first != second
+    if not differ.any():
+        return Test(1.0, 0.5, 1.0)
+    with np.errstate(over="ignore"):
+        gains = denoise(second[differ] - first[differ])
+    ranks = stats.rankdata(np.abs(gains))
+    p = float(stats.wilcoxon(np.sign(gains) * ranks).pvalue) if len(ranks) > 1 else 1.0
+    return Test(p, float(ranks[gains > 0].sum() / ranks.sum()), 2.0 ** (1 - len(ranks)))
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Adjust a family of p-values by Holm's step-down method."""
+    order = np.argsort(p_values)
+    adjusted = np.empty(len(order))
+    scaled = np.asarray(p_values)[order] * np.arange(len(order), 0, -1)
+    adjusted[order] = np.minimum(1, np.maximum.accumulate(scaled))
+    return [float(p) for p in adjusted]
+
+
+def friedman(means: Floats) -> Friedman:
+    """Friedman's test, with tie correction, on (functions, algorithms)."""
+    n, k = means.shape
+    ranks = stats.rankdata(denoise(means), axis=1)
+    # SciPy's friedmanchisquare refuses two algorithms, and divides by zero if all are tied.
+    centred = ranks - (k + 1) / 2
+    spread = (centred**2).sum()
+    p = stats.chi2.sf((k - 1) * (centred.sum(axis=0) ** 2).sum() / spread, k - 1) if spread else 1
+    return Friedman(ranks.mean(axis=0), float(p), math.sqrt(k * (k + 1) / (6 * n)))

@@ -1,0 +1,109 @@
+"""Grids as LaTeX tables. They need only booktabs, and shrink to fit if graphicx is loaded."""
+
+import re
+import unicodedata
+
+from analysis.tables.grid import Cell, Grid
+from rde_mpi.console import printable
+
+_ROWS_PER_PAGE = 40
+_FLOATS_IN_FLIGHT = 12  # LaTeX gives up when too many wait for a page
+_SPECIAL = {
+    **{c: f"\\{c}" for c in "&%$#_{}"},
+    # Braced because they would be read as an argument after a row's end, or as a ligature.
+    **{c: f"{{{c}}}" for c in "[]*`"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "ß": r"\ss{}",
+    "ø": r"\o{}",
+    "ł": r"\l{}",
+    "–": "--",
+    "×": r"$\times$",
+    "±": r"$\pm$",
+    "µ": r"$\mu$",
+    "λ": r"$\lambda$",
+    **{
+        unicodedata.lookup(f"greek {case} letter {name}"): f"$\\{name}$"
+        for case, names in (
+            ("small", "alpha beta gamma delta epsilon zeta eta theta iota kappa mu nu xi pi"),
+            ("small", "rho sigma tau upsilon phi chi psi omega"),
+            ("capital", "Gamma Delta Theta Xi Pi Sigma Phi Psi Omega"),
+        )
+        for name in names.split()
+    },
+}
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+
+
+def to_latex(grids: list[Grid]) -> str:
+    floats = [
+        _float(grid, start) for grid in grids for start in range(0, len(grid.body), _ROWS_PER_PAGE)
+    ]
+    for i in range(_FLOATS_IN_FLIGHT, len(floats), _FLOATS_IN_FLIGHT):
+        floats[i] = f"\\clearpage\n{floats[i]}"
+    return "% Needs \\usepackage{booktabs}; with graphicx, a wide table shrinks to fit.\n" + (
+        "\n\n".join(floats)
+    )
+
+
+def _float(grid: Grid, start: int) -> str:
+    is_last = start + _ROWS_PER_PAGE >= len(grid.body)
+    lines = [
+        r"\begin{table}[htbp]",
+        r"\centering\footnotesize\setlength{\tabcolsep}{4pt}\providecommand{\resizebox}[3]{#3}",
+        rf"\caption{{{_escape(grid.title)}{' (continued)' if start else ''}}}",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        rf"\begin{{tabular}}{{{('l' * grid.n_left).ljust(len(grid.header), 'r')}}}",
+        r"\toprule",
+    ]
+    if grid.groups:
+        lines.append(_spanning([name for name, _ in grid.groups], grid))
+        lines.append("".join(rf"\cmidrule(lr){{{s.start + 1}-{s.stop}}}" for s in grid.spans[1:]))
+    lines += [_row(list(map(_escape, grid.header))), r"\midrule"]
+    lines += [_row(list(map(_cell, row))) for row in grid.body[start : start + _ROWS_PER_PAGE]]
+    if is_last and grid.footer:
+        lines += [r"\midrule", *(_spanning(row, grid) for row in grid.footer)]
+    lines += [r"\bottomrule", r"\end{tabular}}"]
+    if is_last and grid.notes:
+        lines.append(rf"\par\smallskip\raggedright {' '.join(map(_escape, grid.notes))}\par")
+    return "\n".join([*lines, r"\end{table}"])
+
+
+def _row(entries: list[str]) -> str:
+    return " & ".join(entries) + r" \\"
+
+
+def _spanning(texts: list[str], grid: Grid) -> str:
+    return _row(
+        [
+            rf"\multicolumn{{{len(span)}}}{{{'c' if span.start else 'l'}}}{{{_escape(text)}}}"
+            for text, span in zip(texts, grid.spans, strict=True)
+        ]
+    )
+
+
+def _cell(cell: Cell) -> str:
+    text = f"${cell.text}$" if cell.outcome else _escape(cell.text)
+    text = rf"\textbf{{{text}}}" if cell.bold else text
+    return text + (rf"\rlap{{{_escape(cell.mark)}}}" if cell.mark else "")
+
+
+def _escape(text: str) -> str:
+    return "".join(map(_character, re.sub(r"(['-])(?=\1)", "\\1\0", printable(text))))
+
+
+def _character(character: str) -> str:
+    if character == "\0":
+        return "{}"  # parts what would be a ligature
+    if character in _SPECIAL or character.isascii():
+        return _SPECIAL.get(character, character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
+    if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
+        return f"\\{_ACCENTS[accents[0]]}{{{base}}}"
+    # pdfLaTeX stops at a character that its fonts lack.
+    return f"{{[}}U+{ord(character):04X}{{]}}"

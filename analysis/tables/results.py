@@ -1,0 +1,73 @@
+"""What every table of results by function shares: numbering, bold type and marks."""
+
+from collections.abc import Collection, Iterable
+
+import numpy as np
+
+from analysis.outcomes import Outcome
+from analysis.stats.descriptive import denoise
+from analysis.study import Problem, Sample
+from analysis.tables.grid import Cell, cells, scientific
+from analysis.tables.table import Row
+from rde_mpi.console import format_numbers
+from rde_mpi.conventions import paper_number
+
+OUTSIDE_MARK = "*"
+OUTSIDE_LEGEND = f"{OUTSIDE_MARK} Runs evaluated points outside the search box."
+
+
+def problem_header(suite: str) -> list[str]:
+    return ["Function", "Paper"] if suite == "cec2017" else ["Function"]
+
+
+def problem_cells(problem: Problem) -> list[Cell]:
+    number = paper_number(problem.suite, problem.function)
+    return cells(problem.name, number)[: len(problem_header(problem.suite))]
+
+
+def problem_columns(problem: Problem) -> Row:
+    return {"suite": problem.suite, "function": problem.function, "dim": problem.dim}
+
+
+def name_functions(problems: Iterable[Problem]) -> str:
+    return f"F{format_numbers(problem.function for problem in problems)}"
+
+
+def quantity(samples: Iterable[Sample]) -> str:
+    return "error" if all(sample.has_optimum for sample in samples) else "value"
+
+
+def outside_mark(samples: Iterable[Sample]) -> str:
+    return OUTSIDE_MARK if any(sample.left_box for sample in samples) else ""
+
+
+def mean_cell(outcome: Outcome, rivals: Collection[Outcome]) -> Cell:
+    """Show a mean, in bold if it is the best of several; `rivals` includes `outcome`."""
+    own, *means = denoise(np.array([each.description.mean for each in (outcome, *rivals)]))
+    return Cell(
+        scientific(outcome.description.mean, digits(outcome.sample)),
+        bold=len(means) > 1 and bool(own == min(means) < np.inf),
+        mark=outside_mark([outcome.sample]),
+    )
+
+
+def digits(sample: Sample) -> int:
+    # Values, unlike errors, share their leading digits.
+    return 3 if sample.has_optimum else 7
+
+
+def results_legend(samples: Collection[Sample]) -> list[str]:
+    legend = []
+    if any(sample.problem.suite == "cec2017" for sample in samples):
+        legend.append("Paper: the function's number, 1-29, in the RDE paper and from CEC2024 on.")
+    if quantity(samples) == "value":
+        legend.append("No optimum is known, so these are the objective's values, not errors.")
+    if outside_mark(samples):
+        legend.append(OUTSIDE_LEGEND)
+    return legend
+
+
+def span(numbers: Iterable[int | None]) -> str:
+    """Write run counts as `25`, or `20-25` where they differ."""
+    known = sorted({number for number in numbers if number is not None})
+    return "-".join(map(str, dict.fromkeys([known[0], known[-1]]))) if known else "n/a"

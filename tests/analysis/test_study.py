@@ -1,0 +1,100 @@
+import shutil
+
+import pytest
+
+import analysis
+from rde_mpi import InputError
+
+
+def test_a_run_found_twice_counts_once(folder, other_folder):
+    folder.runs("a", [1, 2, 3])
+    shutil.copytree(folder, other_folder)
+    other_folder.runs("a", [6], first=3)
+    (row,) = analysis.summary(folder, other_folder, folder).rows
+    assert (row["runs"], row["mean"]) == (4, 3)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"params": {"jump_rate": 0}, "first": 5}, "parameter jump_rate"),
+        ({"source_hash": "edited", "function": 3}, "source_hash"),
+        ({"seed": None}, "imported"),
+        ({}, "found twice with unlike results"),
+    ],
+)
+def test_one_label_for_unlike_runs_is_refused(folder, other_folder, settings, message):
+    folder.runs("a", [1, 2])
+    other_folder.runs("a", [3, 4], **settings)
+    with pytest.raises(InputError, match=message):
+        analysis.summary(folder, other_folder)
+
+
+def test_unlike_versions_of_a_problem_are_refused(folder):
+    folder.runs("a", [1], suite="mine", problem_hash="old")
+    folder.runs("b", [1], suite="mine", problem_hash="new")
+    with pytest.raises(InputError, match="unlike versions"):
+        analysis.compare(folder)
+
+
+def test_seeds_are_pooled_with_a_note_and_budgets_are_kept_apart(folder, other_folder, cli):
+    folder.runs("a", [1, 2])
+    other_folder.runs("a", [3], seed=1)
+    folder.runs("b", [1])
+    other_folder.runs("b", [1], max_evals=500)
+    result = cli("summary", folder, other_folder, "--format", "csv")
+    assert "a pools the runs of several seeds" in result.err
+    found = {(row["algorithm"], row["max_evals"]): row["runs"] for row in result.rows}
+    assert found == {("a", "1000"): "3", ("b", "1000"): "1", ("b", "500"): "1"}
+
+
+def test_an_unfinished_job_is_analysed_and_its_gaps_and_damage_are_named(folder, cli):
+    for function in (1, 3):
+        folder.plan("a", 4, function=function)
+    folder.runs("a", [1, 2, 3])
+    damaged = next(folder.path.rglob("run-002.h5"))
+    damaged.write_bytes(damaged.read_bytes()[:300])
+    result = cli("summary", folder, "--format", "csv")
+    assert (result.status, [row["runs"] for row in result.rows]) == (0, ["2"])
+    assert str(damaged) in result.err
+    assert "6 of 8 planned runs of a (cec2017, D = 10, F1,3)" in result.err
+
+
+def test_filters_select_and_order(folder):
+    for label in "abc":
+        for function, dim in [(1, 10), (3, 10), (3, 30)]:
+            folder.runs(label, [1], function=function, dim=dim)
+    rows = analysis.summary(folder, algorithm=["c", "a"], functions="2-5", dim=10).rows
+    assert [(r["algorithm"], r["function"], r["dim"]) for r in rows] == [("c", 3, 10), ("a", 3, 10)]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("summary --algorithm z", "choose from 'a', 'b'"),
+        ("summary --functions 9", "it has functions 1 at D = 10"),
+        ("summary --functions 1-999999999", "more than"),
+        ("summary --at soon", "like 10%"),
+        ("summary --at 101%", "outside the budget"),
+        ("summary --target nan", "not finite"),
+        ("summary --format pdf", "invalid choice"),
+        ("compare --baseline z", "choose from 'a', 'b'"),
+        ("compare --algorithm a", "a second algorithm"),
+        ("rank --alpha 5", "between 0 and 1"),
+        ("timing", "no times"),
+        ("reproduce", "no runs on cec2017, D = 30"),
+        ("report --project 3", "populations"),
+    ],
+)
+def test_bad_input_gets_one_line_and_status_2(folder, cli, arguments, message):
+    folder.runs("a", [1])
+    folder.runs("b", [2])
+    command, *options = arguments.split()
+    result = cli(command, folder, *options)
+    assert (result.status, result.out, result.err.count("\n")) == (2, "", 1)
+    assert message in result.err
+
+
+def test_a_path_without_results_is_refused(tmp_path, cli):
+    assert "holds no finished run" in cli("summary", tmp_path).err
+    assert "does not exist" in cli("summary", tmp_path / "absent").err

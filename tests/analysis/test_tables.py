@@ -1,0 +1,59 @@
+import shutil
+import subprocess
+
+import pytest
+
+import analysis
+from analysis.csv_guard import guard, unguard
+
+NAMES = ["<b>a_b&%</b>", "=1+1", '[x]*|`\\$#{~^"--', "γ-DÉ 差分\n"]
+
+
+@pytest.fixture
+def odd_names(folder):
+    for i, name in enumerate(NAMES):
+        folder.runs(name, [i + 1, i + 2], n_out_of_bounds=i)
+    return folder
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+a", "-a", "@a", "\ta", " =a", "'=a", "'a", "a", ""])
+def test_the_csv_guard_is_reversible(text):
+    assert unguard(guard(text)) == text
+    assert not guard(text).lstrip(" ").startswith(("=", "+", "-", "@", "\t"))
+
+
+def test_csv_keeps_names_and_guards_formulas(odd_names, cli):
+    found = [row["algorithm"] for row in cli("summary", odd_names, "--format", "csv").rows]
+    assert "'=1+1" in found
+    assert sorted(map(unguard, found)) == sorted(NAMES)
+
+
+def test_markdown_keeps_names_as_text_and_the_best_in_bold(odd_names):
+    text = analysis.compare(odd_names).render("markdown")
+    assert "&lt;b&gt;a\\_b&amp;%&lt;/b&gt;" in text
+    assert text.count("**1.50E+00**") == 1
+    rows = [line.replace("\\|", "") for line in text.splitlines() if line.startswith("|")]
+    assert len({row.count("|") for row in rows}) == 1
+
+
+def test_latex_keeps_names_as_text_and_the_best_in_bold(odd_names):
+    text = analysis.compare(odd_names).render("latex")
+    assert r"\textless{}b\textgreater{}a\_b\&\%\textless{}/b\textgreater{}" in text
+    assert text.count(r"\textbf") == text.count(r"\textbf{1.50E+00}") == 1
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+@pytest.mark.parametrize("packages", ["booktabs", "booktabs,graphicx"])
+def test_latex_compiles(odd_names, tmp_path, packages):
+    for function in range(2, 45):
+        odd_names.runs(NAMES[0], [1], function=function)
+    commands = (analysis.summary, analysis.compare, analysis.rank)
+    tables = "".join(command(odd_names).render("latex") for command in commands)
+    (tmp_path / "paper.tex").write_text(
+        rf"\documentclass{{article}}\usepackage{{{packages}}}\begin{{document}}"
+        rf"{tables}\end{{document}}"
+    )
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout
+    assert "Float too large" not in result.stdout
