@@ -2,6 +2,7 @@
 
 import math
 import operator
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -171,7 +172,7 @@ def as_labels(algorithm: Labels) -> list[str]:
 
 def _default_order(label: str) -> tuple[bool, str, str]:
     # The first algorithm is the default baseline, as RDE is in its paper.
-    return label != "rde" and not label.startswith(("rde-", "rde:")), label.casefold(), label
+    return not re.match(r"(?i)rde($|[-:])", label), label.casefold(), label
 
 
 def _numbers(given: Numbers, option: str) -> set[int] | None:

@@ -1,0 +1,5 @@
+"""One HTML page that opens offline, and its figures as PDF and PNG."""
+
+from analysis.reporting.command import report
+
+__all__ = ["report"]

@@ -1,0 +1,73 @@
+"""Time `summary` against a bare h5py script, and measure the report, on a large result folder.
+
+python benchmarks/analysis_scale.py                  # 6 algorithms x 29 functions x 51 runs
+python benchmarks/analysis_scale.py --results DIR    # reuse DIR, or generate it once
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+ALGORITHMS = ["rde", "rde-2024", "lshade", "jso", "lshade-rsp", "ilshade-rsp"]
+BARE_SCRIPT = """
+import pathlib, sys, h5py
+errors = []
+for path in pathlib.Path(sys.argv[1]).rglob("run-*.h5"):
+    with h5py.File(path, "r") as file:
+        errors.append(file.attrs["error"])
+print(len(errors))
+"""
+
+
+def measure(*arguments: object) -> tuple[float, float]:
+    """Run Python, and return its seconds and its peak memory in MB."""
+    start = time.perf_counter()
+    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {process.args}")
+    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
+    return time.perf_counter() - start, usage.ru_maxrss * bytes_per_unit / 1e6
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--results", type=Path, metavar="DIR", help="generated if it is absent")
+    parser.add_argument("--runs", default=51, type=int, help="when generating (default: 51)")
+    parser.add_argument("--dim", default=30, type=int, help="when generating (default: 30)")
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        results, report = args.results or Path(scratch, "results"), Path(scratch, "report")
+        if not results.exists():
+            job = ["--algorithm", *ALGORITHMS, "--runs", args.runs, "--dim", args.dim]
+            measure("-m", "rde_mpi", *job, "--populations", "first", "--out", results)
+        # In turns and the best of three, so that both find the files in the page cache.
+        rounds = [
+            (measure("-c", BARE_SCRIPT, results), measure("-m", "analysis", "summary", results))
+            for _ in range(3)
+        ]
+        (bare, _), (summary, summary_memory) = map(min, zip(*rounds, strict=True))
+        seconds, memory = measure("-m", "analysis", "report", results, "--out", report)
+        size = (report / "report.html").stat().st_size / 1e6
+        n_runs = sum(1 for _ in results.rglob("run-*.h5"))
+
+    print(
+        f"{n_runs:,} runs: bare h5py {bare:.2f} s, summary {summary:.2f} s, report {seconds:.1f} s"
+    )
+    figures = [
+        ("summary time over bare h5py", summary / bare, 2),
+        ("summary peak memory, MB", summary_memory, 500),
+        ("report peak memory, MB", memory, 1000),
+        ("report HTML, MB", size, 15),
+    ]
+    for name, value, limit in figures:
+        print(f"{name:28} {value:8.2f}  limit {limit:<5} {'ok' if value <= limit else 'MISSED'}")
+    return any(value > limit for _, value, limit in figures)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
