@@ -1,0 +1,1 @@
+"""Differential evolution: shared parts, and the algorithms built from them."""

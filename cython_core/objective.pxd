@@ -1,0 +1,27 @@
+from cython_core._simd cimport rde_box
+from cython_core.function cimport Function
+from cython_core.recorder cimport Recorder
+
+
+cdef class Objective:
+    cdef readonly Py_ssize_t dim
+    cdef readonly long long max_evals
+    cdef readonly long long n_evals  # points, not calls
+    cdef readonly long long n_out_of_bounds
+    cdef readonly double best_value
+    cdef readonly object lower, upper, x0
+
+    cdef Function function
+    cdef Recorder recorder  # may be None
+    cdef rde_box box
+    cdef const double[:, ::1] bounds  # owns the rows of box
+    cdef double[::1] best_point, curve
+    cdef Py_ssize_t n_checkpoints_passed
+    cdef long long next_checkpoint, next_signal_check
+
+    # Evaluates n padded rows, which must fit the budget. NaN comes back as +inf.
+    cdef int evaluate(self, const double* rows, Py_ssize_t n, double* values) except -1 nogil
+    cdef int spend(
+        self, const double* rows, Py_ssize_t n, double* values, const unsigned char* competes
+    ) except -1 nogil
+    cdef void pass_checkpoints(self) noexcept nogil

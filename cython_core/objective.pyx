@@ -1,0 +1,143 @@
+"""The one way from an optimizer to a function, so that every evaluation is counted."""
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY, isnan
+from libc.string cimport memcpy
+
+import numpy as np
+
+from cython_core._simd import as_rows
+
+from cython_core._simd cimport padded, simd
+from cython_core.function cimport checked_points
+
+cdef enum:
+    N_STEPS = 1000
+    EVALS_BETWEEN_SIGNAL_CHECKS = 512
+
+
+class BudgetExhausted(BaseException):
+    """The budget is spent: the normal end of a run.
+
+    Not an `Exception`, so that an optimizer's `except Exception` cannot keep it looping.
+    """
+
+
+cdef inline long long checkpoint(Py_ssize_t step, long long max_evals) noexcept nogil:
+    return max(1, step * max_evals // N_STEPS)
+
+
+cdef class Objective:
+    """A function on a box, with a budget: the `problem` that an optimizer is given.
+
+    It tracks the best point and the best-so-far curve, and counts points outside the box.
+    """
+
+    def __init__(
+        self, Function function not None, lower, upper, long long max_evals,
+        Recorder recorder=None, x0=None,
+    ):
+        self.function, self.recorder = function, recorder
+        self.dim, self.max_evals = function.dim, max_evals
+        bounds = as_rows([np.broadcast_to(side, self.dim) for side in (lower, upper)])
+        bounds.flags.writeable = False
+        self.bounds = bounds
+        self.lower, self.upper = bounds[:, : self.dim]
+        self.box = rde_box(self.dim, &self.bounds[0, 0], &self.bounds[1, 0])
+        self.x0 = None if x0 is None else checked_points(x0, self.dim).reshape(self.dim).copy()
+        self.best_value = INFINITY
+        self.best_point = np.full(self.dim, np.nan)
+        self.curve = np.empty(N_STEPS + 1)
+        self.next_checkpoint = 1
+
+    @property
+    def remaining(self):
+        """The evaluations that are left."""
+        return self.max_evals - self.n_evals
+
+    @property
+    def best_x(self):
+        return np.array(self.best_point)
+
+    def checkpoints(self):
+        """Return the evaluations at, and the best value by, the first and every 0.1% after."""
+        values = np.array(self.curve)
+        values[self.n_checkpoints_passed :] = self.best_value
+        return np.maximum(1, np.arange(N_STEPS + 1) * self.max_evals // <int>N_STEPS), values
+
+    def __call__(self, x, *, competes=None):
+        """Evaluate one point, (dim,) -> float, or a batch, (n, dim) -> (n,).
+
+        NaN comes back as +inf. A call that crosses the budget evaluates the points that fit and
+        raises `BudgetExhausted`. Points for which `competes` (one flag, or one each) is false
+        are counted, but cannot become the result.
+        """
+        points = checked_points(x, self.dim)
+        cdef const double[:, ::1] rows = as_rows(points.reshape(-1, self.dim))
+        cdef Py_ssize_t n = min(rows.shape[0], self.max_evals - self.n_evals)
+        result = np.empty(n)
+        cdef double[::1] values = result
+        cdef const unsigned char[::1] flags
+        if n and competes is None:
+            self.spend(&rows[0, 0], n, &values[0], NULL)
+        elif n:
+            flags = np.full(rows.shape[0], competes, bool).view(np.uint8)
+            self.spend(&rows[0, 0], n, &values[0], &flags[0])
+        if n < rows.shape[0] or (n == 0 and self.n_evals == self.max_evals):
+            raise BudgetExhausted
+        return values[0] if points.ndim == 1 else result
+
+    def record(self, points, values, /, **numbers):
+        """Record one generation: (n, dim) points, their n values and any numbers of your own.
+
+        `archive_size` and `success_rate` fill the standard columns of those names.
+        """
+        points = checked_points(points, self.dim).reshape(-1, self.dim)
+        values = np.asarray(values, dtype=np.float64).reshape(-1)
+        if len(values) != len(points) or len(points) == 0:
+            raise ValueError(
+                f"record() needs one or more points and a value for each; "
+                f"got {len(points)} points and {len(values)} values"
+            )
+        if self.recorder is not None:
+            self.recorder.record_arrays(points, np.fmin(values, INFINITY), self.n_evals, numbers)
+
+    cdef int evaluate(self, const double* rows, Py_ssize_t n, double* values) except -1 nogil:
+        if n > self.max_evals - self.n_evals:
+            with gil:
+                raise BudgetExhausted
+        return self.spend(rows, n, values, NULL)
+
+    cdef int spend(
+        self, const double* rows, Py_ssize_t n, double* values, const unsigned char* competes
+    ) except -1 nogil:
+        cdef Py_ssize_t i, stride = padded(self.dim)
+        cdef long long n_before = self.n_evals
+        self.function.evaluate(rows, stride, n, values)
+        self.n_out_of_bounds += simd.count_outside(&self.box, rows, n)
+        if n_before == 0:
+            # It stands as the result if no value is ever finite.
+            memcpy(&self.best_point[0], rows, self.dim * sizeof(double))
+        for i in range(n):
+            if not values[i] >= self.best_value:
+                if isnan(values[i]):
+                    values[i] = INFINITY
+                elif competes == NULL or competes[i]:
+                    self.best_value = values[i]
+                    memcpy(&self.best_point[0], rows + i * stride, self.dim * sizeof(double))
+            if n_before + i + 1 == self.next_checkpoint:
+                self.pass_checkpoints()
+        self.n_evals += n
+        if self.n_evals >= self.next_signal_check:
+            self.next_signal_check = self.n_evals + EVALS_BETWEEN_SIGNAL_CHECKS
+            with gil:
+                PyErr_CheckSignals()
+        return 0
+
+    cdef void pass_checkpoints(self) noexcept nogil:
+        # Below 1000 evaluations, several checkpoints fall together.
+        cdef long long reached = self.next_checkpoint
+        while self.next_checkpoint == reached and self.n_checkpoints_passed <= N_STEPS:
+            self.curve[self.n_checkpoints_passed] = self.best_value
+            self.n_checkpoints_passed += 1
+            self.next_checkpoint = checkpoint(self.n_checkpoints_passed, self.max_evals)

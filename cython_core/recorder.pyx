@@ -1,0 +1,217 @@
+"""Recorders receive each generation of a run."""
+
+from libc.math cimport NAN
+from libc.string cimport memcpy
+
+import numpy as np
+
+from cython_core._simd cimport rde_spread, simd
+from cython_core.population cimport UNRECORDED
+
+STATISTICS = (
+    "n_evals", "size", "archive_size", "best", "mean", "median", "sd", "worst", "diversity",
+    "success_rate",
+)
+CHANGE = np.dtype([("generation", "<i4"), ("slot", "<i4"), ("individual", "<i4")])
+
+cdef enum:
+    N_STATISTICS = 10
+    POINT_BLOCK_BYTES = 1 << 18  # with the population, a block stays in the L2 cache
+    OTHER_BLOCK_BYTES = 1 << 16
+
+
+cdef class Recorder:
+    cpdef int begin(self, Py_ssize_t dim, tuple state_names) except -1:
+        self.state_names = state_names
+        return 0
+
+    cdef int record(self, Population population, const Progress* progress) except -1 nogil:
+        with gil:
+            raise NotImplementedError
+
+    cdef int record_arrays(self, points, values, long long n_evals, dict numbers) except -1:
+        cdef Progress progress
+        cdef Py_ssize_t slot, size = len(points), dim = points.shape[1]
+        progress.n_evals = n_evals
+        progress.archive_size = as_number(numbers, "archive_size")
+        progress.success_rate = as_number(numbers, "success_rate")
+        names = tuple([name for name in numbers if name not in ("archive_size", "success_rate")])
+        for name in names:
+            check_state_name(name, self.state_names)
+        if self.state_names is None:
+            self.begin(dim, names)
+        # One entry more, so that there is always a first to point to.
+        cdef const double[::1] state = np.array(
+            [as_number(numbers, name) for name in self.state_names] + [0.0]
+        )
+        progress.state = &state[0]
+        if self.snapshot is None or self.snapshot.n_slots < size:
+            self.snapshot = Population(size, dim)
+        self.snapshot.load(points, values)
+        if not self.numbers_individuals:
+            return self.record(self.snapshot, &progress)
+
+        # Survivors are recognised by their bytes, wherever the optimizer has moved them.
+        keys = np.column_stack([points, values]).view(f"V{8 * (dim + 1)}").ravel().tolist()
+        known = self.known_individuals or {}
+        for slot in range(size):
+            self.snapshot.individuals[slot] = known.get(keys[slot], <int>UNRECORDED)
+        self.record(self.snapshot, &progress)
+        self.known_individuals = {
+            keys[slot]: self.snapshot.individuals[slot] for slot in range(size)
+        }
+        return 0
+
+
+cdef double as_number(dict numbers, str name) except? -1:
+    try:
+        return numbers.get(name, NAN)
+    except TypeError:
+        raise TypeError(f"record({name}=...) takes one number, not {numbers[name]!r}") from None
+
+
+cdef int check_state_name(str name, tuple known) except -1:
+    if name in STATISTICS:
+        raise ValueError(f"record() computes {name!r} itself; give your number another name")
+    if known is not None and name not in known:
+        raise ValueError(
+            f"record() got {name!r}, which its first call did not have; "
+            f"pass {name}=float('nan') there"
+        )
+    return 0
+
+
+cdef class Table:
+    """Rows that go to `sink(name, block)` whenever a block is full."""
+
+    cdef str name
+    cdef object sink, block
+    cdef unsigned char[:, ::1] cells
+    cdef Py_ssize_t n_filled
+
+    def __init__(self, str name, sink, dtype, Py_ssize_t block_bytes):
+        self.name, self.sink = name, sink
+        self.block = np.empty(max(1, block_bytes // np.dtype(dtype).itemsize), dtype)
+        self.cells = self.block.view(np.uint8).reshape(len(self.block), -1)
+
+    cdef inline void* new_row(self) except NULL nogil:
+        if self.n_filled == self.cells.shape[0]:
+            with gil:
+                self.flush()
+        self.n_filled += 1
+        return &self.cells[self.n_filled - 1, 0]
+
+    cdef int flush(self) except -1:
+        if self.n_filled:
+            self.sink(self.name, self.block[: self.n_filled])
+        self.n_filled = 0
+        return 0
+
+
+cdef class TableRecorder(Recorder):
+    """Streams statistics, and populations if asked, to `sink(name, block)` in fixed memory.
+
+    All blocks of a table but its last have the same length, and the sink must not keep them.
+    An individual is stored once, and `changes` says which one enters a slot in which generation.
+    """
+
+    cdef object sink
+    cdef Table stats, points, values, changes
+    cdef int n_individuals
+    cdef int[::1] occupants  # of the slots, as the changes so far have it
+
+    def __init__(self, sink, bint populations):
+        self.sink = sink
+        self.numbers_individuals = populations
+
+    cpdef int begin(self, Py_ssize_t dim, tuple state_names) except -1:
+        Recorder.begin(self, dim, state_names)
+        columns = [(name, "<f8") for name in STATISTICS + state_names]
+        self.stats = Table("stats", self.sink, columns, OTHER_BLOCK_BYTES)
+        if self.numbers_individuals:
+            self.points = Table("populations/x", self.sink, ("<f8", (dim,)), POINT_BLOCK_BYTES)
+            self.values = Table("populations/value", self.sink, "<f8", OTHER_BLOCK_BYTES)
+            self.changes = Table("populations/changes", self.sink, CHANGE, OTHER_BLOCK_BYTES)
+            self.occupants = np.empty(0, np.intc)
+        return 0
+
+    def finish(self):
+        """Hand over the last blocks."""
+        cdef Table table
+        for table in (self.stats, self.points, self.values, self.changes):
+            if table is not None:
+                table.flush()
+
+    cdef int record(self, Population population, const Progress* progress) except -1 nogil:
+        self.add_statistics(population, progress)
+        if self.numbers_individuals:
+            self.add_changes(population)
+        self.n_generations += 1
+        return 0
+
+    cdef int add_statistics(self, Population population, const Progress* progress) except -1 nogil:
+        cdef Py_ssize_t n = population.size
+        cdef const int* order = population.order
+        cdef const double* values = population.values
+        cdef rde_spread spread = simd.measure_spread(
+            population.rows, values, n, population.dim, order[0]
+        )
+        cdef double* row = <double*>self.stats.new_row()
+        row[:N_STATISTICS] = [
+            progress.n_evals,
+            n,
+            progress.archive_size,
+            values[order[0]],
+            spread.mean,
+            0.5 * values[order[(n - 1) // 2]] + 0.5 * values[order[n // 2]],
+            spread.sd,
+            values[order[n - 1]],
+            spread.diversity,
+            progress.success_rate,
+        ]
+        memcpy(
+            row + N_STATISTICS,
+            progress.state,
+            self.stats.cells.shape[1] - N_STATISTICS * sizeof(double),
+        )
+        return 0
+
+    cdef int add_changes(self, Population population) except -1 nogil:
+        cdef Py_ssize_t slot, n_bytes = population.dim * sizeof(double)
+        cdef int* individuals = population.individuals
+        cdef int* change
+        if self.occupants.shape[0] < population.size:
+            with gil:
+                self.occupants = np.full(population.size, <int>UNRECORDED - 1, np.intc)
+        cdef int* occupants = &self.occupants[0]
+        for slot in range(population.size):
+            if individuals[slot] == occupants[slot]:
+                continue
+            if individuals[slot] == UNRECORDED:
+                if self.n_individuals == 0x7fffffff:
+                    with gil:
+                        raise OverflowError("too many individuals; use --populations none")
+                individuals[slot] = self.n_individuals
+                self.n_individuals += 1
+                memcpy(self.points.new_row(), population.rows[slot], n_bytes)
+                (<double*>self.values.new_row())[0] = population.values[slot]
+            occupants[slot] = individuals[slot]
+            change = <int*>self.changes.new_row()
+            change[0], change[1], change[2] = self.n_generations, slot, individuals[slot]
+        return 0
+
+
+cdef class CallbackRecorder(Recorder):
+    """Counts generations, and calls `callback(population)`, unless it is None, with each."""
+
+    cdef object callback
+
+    def __init__(self, callback):
+        self.callback = callback
+
+    cdef int record(self, Population population, const Progress* progress) except -1 nogil:
+        self.n_generations += 1
+        if self.callback is not None:
+            with gil:
+                self.callback(population)
+        return 0
