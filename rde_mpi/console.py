@@ -2,11 +2,12 @@
 
 import argparse
 import re
+import signal
 import sys
 from collections.abc import Iterable, Sequence
 from typing import NoReturn
 
-from rde_mpi.errors import InputError
+from rde_mpi.errors import CommandFailed, InputError, JobFailed, Stopped
 
 _MAX_LISTED = 10_000
 
@@ -22,6 +23,16 @@ def say(message: str) -> None:
     """Write a message to stderr in one piece, so that ranks do not interleave."""
     sys.stderr.write(message + "\n")
     sys.stderr.flush()
+
+
+def report_error(error: InputError | CommandFailed | Stopped) -> int:
+    """Print an error, and return the exit status that goes with it."""
+    resume = "Finished runs are kept; repeat the command to resume."
+    if isinstance(error, Stopped):
+        say(f"Stopped by {signal.Signals(error.signal_number).name}. {resume}")
+        return 128 + error.signal_number
+    say(f"error: {error}\n{resume}" if isinstance(error, JobFailed) else f"error: {error}")
+    return 2 if isinstance(error, InputError) else 1
 
 
 def parse_numbers(text: str, option: str) -> list[int]:

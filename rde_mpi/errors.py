@@ -13,5 +13,17 @@ class NewerFormat(InputError):
     """A result file needs a later release. It is sound, so it is never set aside."""
 
 
-class JobFailed(RuntimeError):
-    """Work began and could not be finished. Commands exit with status 1."""
+class CommandFailed(RuntimeError):
+    """Work began and did not end well. Commands exit with status 1."""
+
+
+class JobFailed(CommandFailed):
+    """A job could not be finished, and can be resumed."""
+
+
+class Stopped(KeyboardInterrupt):
+    """A signal asked the job to stop. Commands exit with 128 plus its number."""
+
+    def __init__(self, signal_number: int) -> None:
+        super().__init__(signal_number)
+        self.signal_number = signal_number

@@ -1,9 +1,11 @@
 """One stored run. Its arrays are read only when asked for."""
 
 import contextlib
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import h5py
 import numpy as np
@@ -69,10 +71,8 @@ class Run(RunInfo):
 
     def verify(self) -> None:
         """Read every array, raising `DamagedFile` if a checksum fails."""
-        with self._open() as group:
-            for dataset in datasets(group).values():
-                for block in blocks(dataset):
-                    dataset[block]
+        for _ in read_in_pieces(self, populations=True):
+            pass
 
     @contextlib.contextmanager
     def _open(self) -> Iterator[h5py.Group]:
@@ -84,18 +84,28 @@ class Run(RunInfo):
             return group[name][()] if name in group else np.empty(0)
 
 
-def datasets(group: h5py.Group) -> dict[str, h5py.Dataset]:
-    """Return every dataset below `group`, by its relative path."""
-    names: list[str] = []
-    group.visit(names.append)
-    return {name: item for name in names if isinstance(item := group[name], h5py.Dataset)}
+class Piece(NamedTuple):
+    """Some rows of a dataset."""
+
+    name: str
+    shape: tuple[int, ...]  # of the whole dataset
+    chunks: tuple[int, ...]
+    start: int
+    rows: NDArray
 
 
-def blocks(dataset: h5py.Dataset) -> Iterator[slice]:
-    """Cut a dataset's rows into whole chunks that fit in a few megabytes."""
-    chunk_bytes = int(np.prod(dataset.chunks)) * dataset.dtype.itemsize
-    step = dataset.chunks[0] * max(1, _BLOCK_BYTES // chunk_bytes)
-    return (slice(start, start + step) for start in range(0, len(dataset), step))
+def read_in_pieces(run: Run, *, populations: bool) -> Iterator[Piece]:
+    """Yield all of a run's arrays, a few megabytes at a time."""
+    with run._open() as group:
+        names: list[str] = []
+        group.visit(names.append)
+        for name in names:
+            item = group[name]
+            if isinstance(item, h5py.Dataset) and (populations or "/" not in name):
+                chunk_bytes = math.prod(item.chunks) * item.dtype.itemsize
+                step = item.chunks[0] * max(1, _BLOCK_BYTES // chunk_bytes)
+                for start in range(0, len(item), step):
+                    yield Piece(name, item.shape, item.chunks, start, item[start : start + step])
 
 
 def _read_populations(

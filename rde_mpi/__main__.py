@@ -1,0 +1,3 @@
+from rde_mpi.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,70 @@
+"""Run optimizers on a benchmark suite, and store every run in HDF5. Under mpirun or srun the ranks
+share the runs; otherwise this machine's cores do. Repeating a command resumes it."""
+
+import argparse
+import re
+from pathlib import Path
+
+from rde_mpi import __version__
+from rde_mpi.errors import InputError
+from rde_mpi.job import POPULATIONS
+from rde_mpi.planning import plan_job
+from rde_mpi.request import Request
+from rde_mpi.suites import SUITES
+from rde_mpi.tally import Tally
+
+
+def whole_number(text: str) -> int:
+    """Like `int`, but also takes 3e5."""
+    match = re.fullmatch(r"([0-9]+(?:\.[0-9]+)?)[eE]\+?([0-9]{1,2})", text)
+    if match and float(text).is_integer():
+        return int(float(text))
+    try:
+        return int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number") from None
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Other commands, each with its own --help: status, replay, pack, algorithms."
+    # Before Python 3.14, argparse would take -1e3 for an option.
+    parser._negative_number_matcher = re.compile(r"-\.?[0-9]")  # type: ignore[attr-defined]
+    parser.add_argument("--version", action="version", version=f"rde-mpi {__version__}")
+
+    add = parser.add_argument_group("what to run").add_argument
+    add("--algorithm", nargs="+", action="extend", metavar="A",
+        help="each [label=]name[:key=value,...]; a name is built in or file.py:function (rde)")  # fmt: skip
+    add("--suite", metavar="NAME", help=f"{', '.join(SUITES)} (cec2017)")
+    add("--functions", metavar="1,3-30", help="official numbers (the whole suite)")
+    add("--instances", metavar="1-5", help="of bbob (1)")
+    add("--dim", metavar="10,30", help="dimensions (30 for cec2017)")
+    add("--runs", type=whole_number, metavar="N", help="runs per function (one per rank, or 51)")
+    add("--max-evals", type=whole_number, metavar="N", help="budget of a run (10000*D for cec2017)")
+    add("--seed", type=whole_number, default=0, metavar="S", help="(0)")
+
+    add = parser.add_argument_group("your own problem, instead of a suite").add_argument
+    add("--problem", metavar="FILE.py:FUNCTION", help="the objective")
+    add("--bounds", type=float, nargs=2, metavar=("LOW", "HIGH"), help="of every coordinate")
+    add("--optimum", type=float, metavar="VALUE", help="the lowest value, if it is known")
+    add("--vectorized", action="store_true", help="the objective takes (n, dim) batches")
+
+    add = parser.add_argument_group("storing and resuming").add_argument
+    add("--out", type=Path, default=Path("results"), metavar="DIR", help="(results)")
+    add("--populations", choices=POPULATIONS, default="all",
+        help="keep each generation's population for all runs, run 0 or none (all)")  # fmt: skip
+    add("--verify", action="store_true", help="read stored runs in full, and redo damaged ones")
+    add("--mix-revisions", action="store_true", help="extend runs of an earlier revision")
+
+    add = parser.add_argument_group("sharing the work").add_argument
+    add("--workers", type=whole_number, metavar="N", help="without a launcher (the usable cores)")
+    add("--shard", metavar="I/N", help="do one of N parts, as in a job array")
+
+
+def run(options: argparse.Namespace, n_ranks: int | None) -> Tally:
+    if options.bounds and not options.dim and options.problem:
+        raise InputError("--bounds needs --dim, the number of coordinates; add it")
+    completed = {
+        "algorithm": options.algorithm or ["rde"],
+        "bounds": [options.bounds] if options.bounds else None,
+    }
+    return plan_job(Request(**vars(options) | completed), n_ranks)

@@ -1,0 +1,130 @@
+"""The problems of a job: light descriptions from which any process can build the function."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from cython_core.function import BatchFunction
+
+from rde_mpi.callables import parse_bounds, point_by_point
+from rde_mpi.errors import InputError
+from rde_mpi.suites import SUITES, Landscape
+from rde_mpi.usercode import UserCode, digest_of
+
+
+@dataclass(frozen=True)
+class Problem:
+    suite: str
+    function: int
+    instance: int
+    dim: int
+
+    @property
+    def digest(self) -> str:
+        return ""
+
+    @property
+    def default_budget(self) -> int:
+        return SUITES[self.suite].budget(self.dim)
+
+    def build(self) -> Landscape:
+        return SUITES[self.suite].build(self.function, self.instance, self.dim)
+
+    def recipe(self) -> dict[str, Any] | None:
+        """Return what `user_problems` needs to make this problem again, if a suite does not."""
+        return None
+
+
+@dataclass(frozen=True)
+class UserProblem(Problem):
+    code: UserCode
+    bounds: tuple[tuple[float, float], ...]
+    optimum: float | None
+    vectorized: bool
+
+    @property
+    def digest(self) -> str:
+        return digest_of(repr((self.code.digest, self.bounds, self.optimum)).encode())
+
+    @property
+    def default_budget(self) -> int:
+        return 10_000 * self.dim
+
+    def build(self) -> Landscape:
+        function = self.code.load()
+        batch = BatchFunction(function if self.vectorized else point_by_point(function), self.dim)
+        optimum = math.nan if self.optimum is None else self.optimum
+        return Landscape(batch, *parse_bounds(self.bounds), optimum)
+
+    def recipe(self) -> dict[str, Any]:
+        return {
+            "given": self.code.reference,
+            "bounds": self.bounds,
+            "optimum": self.optimum,
+            "vectorized": self.vectorized,
+        }
+
+
+def suite_problems(
+    name: str,
+    functions: Sequence[int] | None,
+    instances: Sequence[int] | None,
+    dims: Sequence[int] | None,
+) -> list[Problem]:
+    suite = SUITES.get(name.lower())
+    if suite is None:
+        raise InputError(f"unknown suite {name!r}; choose from {', '.join(SUITES)}")
+    problems = [
+        Problem(suite.name, function, instance, dim)
+        for dim in dims or [suite.default_dim]
+        for function in functions or suite.default_functions(dim)
+        for instance in instances or [1]
+    ]
+    for problem in problems:
+        suite.check(problem.function, problem.instance, problem.dim)
+    problems[0].build()  # names a missing extra before the job starts
+    return problems
+
+
+def user_problems(
+    given: str | Callable[..., Any],
+    dims: Sequence[int] | None,
+    bounds: Any,
+    optimum: float | None,
+    vectorized: bool,
+) -> list[Problem]:
+    """Describe a user's objective. Its attributes stand in for the arguments that are not given."""
+    code = UserCode.of(given)
+    function = code.load()
+    if code.name in SUITES:
+        raise InputError(f"{code.name} is the name of a built-in suite; rename your function")
+    bounds = getattr(function, "bounds", None) if bounds is None else bounds
+    if bounds is None:
+        raise InputError(
+            f"{code.name} has no bounds; give --bounds LOW HIGH and --dim, "
+            f"or set {code.name}.bounds to one (low, high) pair per coordinate"
+        )
+    pairs = tuple(zip(*(corner.tolist() for corner in parse_bounds(bounds)), strict=True))
+    optimum = _checked_optimum(getattr(function, "optimum", None) if optimum is None else optimum)
+    vectorized = vectorized or bool(getattr(function, "vectorized", False))
+    problems: list[Problem] = []
+    for dim in dims or [len(pairs)]:
+        if not 1 <= dim <= 1_000_000:
+            raise InputError(f"--dim {dim} is out of range; choose from 1 to 1,000,000")
+        if len(pairs) not in (1, dim):
+            raise InputError(f"{code.name} has {len(pairs)} bounds, not {dim}; leave out --dim")
+        box = pairs * (dim // len(pairs))
+        problems.append(UserProblem(code.name, 1, 1, dim, code, box, optimum, vectorized))
+    return problems
+
+
+def _checked_optimum(optimum: Any) -> float | None:
+    if optimum is None:
+        return None
+    try:
+        if math.isfinite(optimum):
+            return float(optimum)
+    except TypeError:
+        pass
+    raise InputError(f"the optimum must be a finite value, not {optimum!r:.80}; or leave it out")

@@ -1,0 +1,102 @@
+"""What the user asks for, on the command line or from Python, checked before anything is written."""
+
+import numbers
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rde_mpi.algorithms.entries import Entry, parse_entry
+from rde_mpi.console import parse_numbers
+from rde_mpi.errors import InputError
+from rde_mpi.job import POPULATIONS
+from rde_mpi.problems import Problem, suite_problems, user_problems
+
+Code = str | Callable[..., Any]
+Numbers = str | int | Iterable[int]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    algorithm: Code | Sequence[Code] | Mapping[str, Code]
+    suite: str | None
+    functions: Numbers | None
+    instances: Numbers | None
+    dim: Numbers | None
+    problem: Code | None
+    bounds: Any
+    optimum: float | None
+    vectorized: bool
+    runs: int | None
+    max_evals: int | None
+    seed: int
+    populations: str
+    out: Path
+    workers: int | None
+    shard: str | None = None
+    verify: bool = False
+    mix_revisions: bool = False
+
+    def __post_init__(self) -> None:
+        for name, low, high in (
+            ("runs", 1, 10**6),
+            ("max_evals", 1, 10**15),
+            ("seed", 0, 2**128),
+            ("workers", 1, 4096),
+        ):
+            value = getattr(self, name)
+            if value is not None or name == "seed":
+                option = "--" + name.replace("_", "-")
+                object.__setattr__(self, name, whole_number(value, option, low, high))
+        if self.populations not in POPULATIONS:
+            raise InputError(f"--populations {self.populations!r} must be all, first or none")
+
+    def entries(self) -> list[Entry]:
+        given = self.algorithm
+        if isinstance(given, Mapping):
+            entries = [parse_entry(code, label) for label, code in given.items()]
+        else:
+            is_one = isinstance(given, str) or callable(given)
+            entries = [parse_entry(code) for code in ([given] if is_one else given)]  # type: ignore
+        if not entries:
+            raise InputError("no algorithm is given; name at least one")
+        label, n_uses = Counter(entry.label for entry in entries).most_common(1)[0]
+        if n_uses > 1:
+            raise InputError(f"two entries are labelled {label!r}; rename one with label=name")
+        return entries
+
+    def problems(self) -> list[Problem]:
+        dims = _numbers(self.dim, "--dim")
+        if self.problem is None:
+            if self.bounds is not None or self.optimum is not None or self.vectorized:
+                raise InputError("--bounds, --optimum and --vectorized need --problem; add it")
+            functions = _numbers(self.functions, "--functions")
+            instances = _numbers(self.instances, "--instances")
+            return suite_problems(self.suite or "cec2017", functions, instances, dims)
+        if any(given is not None for given in (self.suite, self.functions, self.instances)):
+            raise InputError("--problem replaces --suite, --functions and --instances; drop them")
+        return user_problems(self.problem, dims, self.bounds, self.optimum, self.vectorized)
+
+    def shard_of(self) -> tuple[int, int]:
+        """Return (I, N) with I below N. Shard N is shard 0, so arrays may count from 0 or 1."""
+        match = re.fullmatch(r"([0-9]{1,9})/([1-9][0-9]{0,8})", self.shard or "0/1")
+        if not match or int(match[1]) > int(match[2]):
+            raise InputError(
+                f"--shard {self.shard} must be I/N, where I goes from 0 to N-1 or from 1 to N"
+            )
+        return int(match[1]) % int(match[2]), int(match[2])
+
+
+def whole_number(value: Any, name: str, low: int, high: int) -> int:
+    if not (isinstance(value, numbers.Real) and low <= value <= high and value % 1 == 0):  # type: ignore
+        raise InputError(f"{name} {value!r} must be a whole number from {low} to {high:.4g}")
+    return int(value)  # type: ignore
+
+
+def _numbers(given: Numbers | None, option: str) -> list[int] | None:
+    if given is None:
+        return None
+    is_list = isinstance(given, Iterable) and not isinstance(given, str)
+    return parse_numbers(",".join(map(str, given)) if is_list else str(given), option)  # type: ignore

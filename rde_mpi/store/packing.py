@@ -1,0 +1,78 @@
+"""Many runs in one file. Each is a group with the layout of a run's own file."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from rde_mpi.errors import InputError
+from rde_mpi.store.hdf import create_file, write_array, write_text
+from rde_mpi.store.records import Aggregate, Plan, RunInfo, Series, differences, encode
+from rde_mpi.store.results import Record
+from rde_mpi.store.run import Run, read_in_pieces
+from rde_mpi.store.writer import describe_run
+
+
+def merge(records: Iterable[Record]) -> tuple[list[Run | Aggregate], list[Plan]]:
+    """Keep one copy of each run, with populations if any has them. Refuses unlike settings."""
+    settings: dict[tuple, Series] = {}
+    results: dict[tuple, Run | Aggregate] = {}
+    plans: dict[tuple, Plan] = {}
+    for record in records:
+        if isinstance(record, Plan):
+            plans[record.key] = max(plans.get(record.key, record), record, key=lambda p: p.runs)
+            continue
+        changed = differences(settings.setdefault(record.key, record), record)
+        # Revisions differ only where the user chose to mix them.
+        if changed := [text for text in changed if not text.startswith("revision")]:
+            raise InputError(
+                f"{record.title} occurs with a different {changed[0]}; pack them apart"
+            )
+        key = (*record.key, record.index if isinstance(record, Run) else -1)
+        kept = results.setdefault(key, record)
+        if _outcome(kept) != _outcome(record):
+            raise InputError(f"{record.title} occurs with different results; pack them apart")
+        if isinstance(record, Run) and record.has_populations:
+            results[key] = record
+    return [results[key] for key in sorted(results)], list(plans.values())
+
+
+def _outcome(record: Run | Aggregate) -> str:
+    # As text, so that NaN equals NaN.
+    return repr((record.value, record.error) if isinstance(record, Run) else record.mean)
+
+
+def write_packed(
+    path: Path,
+    records: list[Run | Aggregate],
+    plans: list[Plan],
+    *,
+    compress: bool,
+    keeps_populations: Callable[[int], bool],
+) -> None:
+    with create_file(path) as file:
+        if plans:
+            write_array(file, "plans", np.array([encode(plan) for plan in plans]))
+        for number, record in enumerate(records):
+            group = file.create_group(f"records/{number}")
+            if isinstance(record, Aggregate):
+                write_text(group, "about", encode(record))
+            else:
+                populations = record.has_populations and keeps_populations(record.index)
+                _copy_run(record, group, populations, compress)
+
+
+def _copy_run(run: Run, group: h5py.Group, populations: bool, compress: bool) -> None:
+    about = {entry.name: getattr(run, entry.name) for entry in fields(RunInfo)}
+    describe_run(group, RunInfo(**about | {"has_populations": populations}))
+    filters = {"compression": "gzip", "compression_opts": 4, "shuffle": True} if compress else {}
+    # Through memory, rather than by HDF5's own copy, so that every checksum is tested on the way.
+    for piece in read_in_pieces(run, populations=populations):
+        if piece.start == 0:
+            copy = group.create_dataset(
+                piece.name, piece.shape, piece.rows.dtype, chunks=piece.chunks, fletcher32=True,
+                **filters,
+            )  # fmt: skip
+        copy[piece.start : piece.start + len(piece.rows)] = piece.rows

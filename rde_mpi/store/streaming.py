@@ -1,0 +1,119 @@
+"""Write a run's file while the run goes on, in fixed memory."""
+
+import contextlib
+import os
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import h5py
+import numpy as np
+from cython_core._simd import fletcher32
+from numpy.typing import NDArray
+
+from rde_mpi.errors import JobFailed
+from rde_mpi.store.hdf import create_file
+from rde_mpi.store.layout import flush_to_disk, partial_path
+from rde_mpi.store.records import RunInfo
+from rde_mpi.store.writer import describe_run
+
+# Waiting for the disk can take longer than a short run, which is as quickly done again.
+_SECONDS_WORTH_A_SYNC = 1.0
+_CHECKSUM_BYTES = 4
+
+
+class _Table:
+    """A dataset that grows by whole chunks, each as long as its first block."""
+
+    def __init__(self, file: h5py.File, name: str, first: NDArray) -> None:
+        row_shape = first.shape[1:]
+        options = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+        options.set_chunk(first.shape)
+        options.set_fletcher32()
+        options.set_obj_track_times(False)
+        space = h5py.h5s.create_simple((0, *row_shape), (h5py.h5s.UNLIMITED, *row_shape))
+        folder = name.rpartition("/")[0]
+        if folder:
+            file.require_group(folder)
+        self._id = h5py.h5d.create(
+            file.id, name.encode(), h5py.h5t.py_create(first.dtype), space, options
+        )
+        self._chunk = np.empty(first.nbytes + _CHECKSUM_BYTES, np.uint8)
+        self._n_rows = 0
+
+    def append(self, block: NDArray) -> None:
+        data = self._chunk[:-_CHECKSUM_BYTES]
+        data[: block.nbytes] = block.reshape(-1).view(np.uint8)
+        data[block.nbytes :] = 0
+        self._chunk[-_CHECKSUM_BYTES:].view("<u4")[0] = fletcher32(data)
+        self._id.set_extent((self._n_rows + len(block), *block.shape[1:]))
+        self._id.write_direct_chunk((self._n_rows, *(0,) * (block.ndim - 1)), self._chunk.data)
+        self._n_rows += len(block)
+
+
+class RunWriter:
+    """Builds a file under a temporary name. Unless `finish` names it, it is removed on exit."""
+
+    def __init__(self, final: Path) -> None:
+        self._final = final
+        self._partial = partial_path(final)
+        self._tables: dict[str, _Table] = {}
+        self._failure: JobFailed | None = None
+        with self._writing():
+            self._file = create_file(self._partial)
+
+    def __enter__(self) -> "RunWriter":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        with contextlib.suppress(OSError):
+            self._partial.unlink()
+        # After a failed write, closing fails too and can crash HDF5.
+        if self._failure is None:
+            with contextlib.suppress(OSError, RuntimeError):
+                self._file.close()
+
+    def append(self, name: str, block: NDArray) -> None:
+        """Add rows to a dataset. Only its last block may be shorter than its first."""
+        with self._writing():
+            if name not in self._tables:
+                self._tables[name] = _Table(self._file, name, block)
+            self._tables[name].append(block)
+
+    def finish(self, info: RunInfo, approve: Callable[[Path], bool]) -> None:
+        """Close the file, and give it its name if `approve(temporary path)`."""
+        with self._writing():
+            describe_run(self._file, info)
+            self._file.close()
+        if not approve(self._partial):
+            return
+        with self._writing():
+            try:
+                if info.provenance["seconds"] > _SECONDS_WORTH_A_SYNC:
+                    flush_to_disk(self._partial)
+                self._partial.replace(self._final)
+            except FileNotFoundError:
+                # Another job finished the same run first, and cleared this copy away.
+                if not self._final.exists():
+                    raise
+
+    @contextlib.contextmanager
+    def _writing(self) -> Iterator[None]:
+        # Kept, so that a user's `except Exception` cannot turn a failed write into a gap.
+        if self._failure:
+            raise self._failure
+        try:
+            yield
+        except (OSError, RuntimeError, ValueError) as error:
+            self._failure = write_failure(self._final, error)
+            raise self._failure from error
+
+
+def write_failure(path: Path, error: Exception) -> JobFailed:
+    # HDF5 gives the system's error number only inside a long message.
+    found = re.search(r"errno = ([0-9]+)", str(error))
+    number = int(found[1]) if found else getattr(error, "errno", None)
+    return JobFailed(
+        f"cannot write {path}: {os.strerror(number) if number else error}; "
+        "make room there, or store less with --populations first"
+    )

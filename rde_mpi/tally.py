@@ -1,0 +1,105 @@
+"""The leading process's account of a job: progress while it runs, and the table at its end."""
+
+import math
+import sys
+import time
+from collections import defaultdict
+
+import numpy as np
+
+from rde_mpi.console import count, format_table, say
+from rde_mpi.conventions import ERROR_FLOOR, paper_number
+from rde_mpi.job import Job
+from rde_mpi.parallel.messages import Finished, Task
+
+_BAR_WIDTH = 24
+
+
+class Tally:
+    def __init__(self, job: Job, tasks: list[Task], stored: list[Finished]) -> None:
+        self.job = job
+        self.tasks = tasks
+        self._finished = stored
+        self._n_done = self._n_shown = 0
+        self._started = self._shown_at = time.monotonic()
+        self._is_terminal = sys.stderr.isatty()
+
+    @property
+    def is_complete(self) -> bool:
+        return self._n_done == len(self.tasks)
+
+    def add(self, finished: list[Finished]) -> None:
+        self._finished += finished
+        self._n_done += len(finished)
+        waited = time.monotonic() - self._shown_at
+        share_gained = (self._n_done - self._n_shown) / len(self.tasks)
+        if self._is_terminal:
+            is_due = waited > 0.1
+        else:
+            is_due = (share_gained >= 0.1 and waited > 2) or (share_gained > 0 and waited > 60)
+        if is_due and not self.is_complete:
+            self._show_progress()
+
+    def clear_progress(self) -> None:
+        if self._is_terminal:
+            sys.stderr.write("\r\x1b[K")
+
+    def announce_end(self) -> None:
+        if self.tasks:
+            self.clear_progress()
+            say(
+                f"Finished {count(self._n_done, 'run')} in {_clock(time.monotonic() - self._started)}"
+            )
+
+    def _show_progress(self) -> None:
+        self._n_shown, self._shown_at = self._n_done, time.monotonic()
+        share, elapsed = self._n_done / len(self.tasks), self._shown_at - self._started
+        eta = _clock(elapsed / share - elapsed) if share else "unknown"
+        line = f"{self._n_done:,}/{len(self.tasks):,} runs ({share:.0%}), {_clock(elapsed)} elapsed, ETA {eta}"
+        if self._is_terminal:
+            sys.stderr.write(f"\r[{'#' * int(share * _BAR_WIDTH):.<{_BAR_WIDTH}}] {line}\x1b[K")
+            sys.stderr.flush()
+        else:
+            say(line)
+
+    def table(self) -> str:
+        """Return the mean and SD of each algorithm's final errors on each problem."""
+        by_pairing = defaultdict(list)
+        for run in sorted(self._finished):
+            by_pairing[run.task.pairing].append(run)
+        rows = [self._row(number, runs) for number, runs in by_pairing.items()]
+        has_optimum = not any(math.isnan(run.error) for run in self._finished)
+        header = [
+            "algorithm",
+            "D",
+            "F",
+            "paper",
+            "runs",
+            f"mean {'error' if has_optimum else 'value'}",
+            "SD",
+            "",
+        ]
+        text = format_table(header, rows)
+        if any(run.left_box for run in self._finished):
+            text += "\n* these runs evaluated points outside the box"
+        return text
+
+    def _row(self, number: int, runs: list[Finished]) -> list[str]:
+        plan = self.job.pairings[number].plan
+        outcomes = [
+            run.value if math.isnan(run.error) else 0.0 if run.error < ERROR_FLOOR else run.error
+            for run in runs
+        ]
+        with np.errstate(invalid="ignore", over="ignore"):
+            mean = f"{np.mean(outcomes):.2E}"
+            sd = f"{np.std(outcomes, ddof=1):.2E}" if len(runs) > 1 else "-"
+        function = f"{plan.function}{f'/{plan.instance}' if plan.instance != 1 else ''}"
+        paper = paper_number(plan.suite, plan.function) or "-"
+        mark = "*" if any(run.left_box for run in runs) else ""
+        return [plan.algorithm, str(plan.dim), function, str(paper), str(len(runs)), mean, sd, mark]
+
+
+def _clock(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    hours, minute = divmod(minutes, 60)
+    return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
