@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.outcomes import Outcomes
+from analysis.samples import Problem
 from analysis.stats import significance
 from analysis.stats.significance import Test
-from analysis.study import Labels, Numbers, Problem, Study, as_labels, load_study
+from analysis.study import Labels, Numbers, Study, as_labels, load_study
 from rde_mpi.errors import InputError
 from rde_mpi.store.results import PathArgument
 

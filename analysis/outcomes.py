@@ -15,8 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from analysis.samples import Problem, Sample
 from analysis.stats.descriptive import Description, describe
-from analysis.study import Problem, Sample, Study
+from analysis.study import Study
 from rde_mpi.conventions import ERROR_FLOOR
 from rde_mpi.errors import InputError
 from rde_mpi.store.run import Floats

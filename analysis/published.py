@@ -6,7 +6,7 @@ from decimal import Decimal
 from importlib import resources
 from typing import NamedTuple
 
-from analysis.study import Setting
+from analysis.samples import Setting
 
 SETTING = Setting("cec2017", 30, 300_000)
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.outcomes import Outcomes, read_curves, shared_checkpoints
+from analysis.samples import Problem
 from analysis.stats.scores import pairwise_score, u_score
 from analysis.stats.significance import Friedman, friedman
-from analysis.study import Problem, Study
+from analysis.study import Study
 from analysis.tables.results import name_functions, span
 from rde_mpi.store.run import Floats
 

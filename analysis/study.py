@@ -1,73 +1,22 @@
-"""Load stored runs, filter them, and group them so that unlike runs are never pooled."""
+"""Load the stored runs that a command works on, and say what is damaged or missing."""
 
-import math
 import operator
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
 
+from analysis.pooling import check_alike, group
+from analysis.samples import Problem, Sample, Setting, problem_of
 from rde_mpi.console import count, format_numbers, parse_numbers, printable, say
 from rde_mpi.errors import DamagedFile, InputError
-from rde_mpi.store.records import Aggregate, Plan, Series, differences
+from rde_mpi.store.records import Plan, Series
 from rde_mpi.store.results import PathArgument, existing_paths, scan
 from rde_mpi.store.run import Run
 
 Labels = str | Iterable[str] | None
 Numbers = str | int | Iterable[int] | None
 _MAX_NAMED = 10
-
-
-class Setting(NamedTuple):
-    """What results must share before they are compared."""
-
-    suite: str
-    dim: int
-    max_evals: int
-
-    def __str__(self) -> str:
-        return f"{self.suite}, D = {self.dim}, {self.max_evals:,} evaluations"
-
-
-class Problem(NamedTuple):
-    suite: str
-    dim: int
-    max_evals: int
-    function: int
-    instance: int
-
-    @property
-    def setting(self) -> Setting:
-        return Setting(self.suite, self.dim, self.max_evals)
-
-    @property
-    def name(self) -> str:
-        return f"F{self.function}" + (f" i{self.instance}" if self.instance != 1 else "")
-
-
-@dataclass
-class Sample:
-    """One algorithm on one problem: its runs, or else an imported mean and SD."""
-
-    algorithm: str
-    problem: Problem
-    runs: list[Run] = field(default_factory=list)  # by seed and index
-    aggregate: Aggregate | None = None
-
-    @property
-    def has_optimum(self) -> bool:
-        """Whether results are errors; if not, they are the objective's values."""
-        return not self.runs or not all(math.isnan(run.error) for run in self.runs)
-
-    @property
-    def n_runs(self) -> int | None:
-        """None for an imported mean that does not say."""
-        return self.aggregate.runs if self.aggregate else len(self.runs)
-
-    @property
-    def left_box(self) -> bool:
-        return any(run.n_out_of_bounds for run in self.runs)
 
 
 @dataclass
@@ -125,7 +74,7 @@ def load_study(
     """
     places = existing_paths(list(paths) or ["results"])
     labels = as_labels(algorithm)
-    wanted = {"function": _numbers(functions, "--functions"), "dim": _numbers(dim, "--dim")}
+    wanted = {"function": as_numbers(functions, "--functions"), "dim": as_numbers(dim, "--dim")}
     damage: list[str] = []
 
     def note_damage(_path: Path, error: DamagedFile) -> None:
@@ -152,8 +101,8 @@ def load_study(
             f"D = {format_numbers(r.dim for r in found)}"
         )
     notes = _shortened([f"skipped: {message}" for message in damage], "damaged file")
-    notes += _check_alike(results)
-    samples = _group(results, notes)
+    notes += check_alike(results)
+    samples = group(results, notes)
     notes += _missing([record for record in records if isinstance(record, Plan)], samples)
     present = {label for label, _ in samples}
     order = [label for label in labels or sorted(present, key=_default_order) if label in present]
@@ -175,16 +124,12 @@ def _default_order(label: str) -> tuple[bool, str, str]:
     return not re.match(r"(?i)rde($|[-:])", label), label.casefold(), label
 
 
-def _numbers(given: Numbers, option: str) -> set[int] | None:
+def as_numbers(given: Numbers, option: str) -> set[int] | None:
     if given is None:
         return None
     if isinstance(given, str):
         return set(parse_numbers(given, option))
     return set(map(operator.index, given if isinstance(given, Iterable) else [given]))
-
-
-def _problem(series: Series) -> Problem:
-    return Problem(series.suite, series.dim, series.max_evals, series.function, series.instance)
 
 
 def _check_labels(labels: list[str], records: Sequence[Series], where: str) -> None:
@@ -196,92 +141,10 @@ def _check_labels(labels: list[str], records: Sequence[Series], where: str) -> N
             )
 
 
-def _check_alike(records: Sequence[Series]) -> list[str]:
-    """Refuse a label or a problem that stands for two things; note pooled seeds and revisions."""
-    algorithms: dict[tuple[str, str, int], Series] = {}
-    problems: dict[tuple[str, int, int], str] = {}
-    firsts: dict[tuple[str, Problem], Series] = {}
-    notes: dict[str, None] = {}
-    for record in records:
-        first = algorithms.setdefault((record.algorithm, record.suite, record.dim), record)
-        if unlike := _unlike_algorithms(first, record):
-            raise InputError(
-                f"the label {record.algorithm!r} stands for unlike runs: {'; '.join(unlike)}; "
-                "analyse them apart, or store one set under another label"
-            )
-        source = record.problem_hash
-        if (
-            source
-            and problems.setdefault((record.suite, record.function, record.dim), source) != source
-        ):
-            raise InputError(
-                f"the runs on {record.suite!r} come from unlike versions of that problem's file; "
-                "analyse them apart"
-            )
-        if record.revision != first.revision:
-            notes[f"{record.algorithm} pools runs of unlike revisions of the algorithm"] = None
-        if firsts.setdefault((record.algorithm, _problem(record)), record).seed != record.seed:
-            notes[f"{record.algorithm} pools the runs of several seeds"] = None
-    return list(notes)
-
-
-def _unlike_algorithms(first: Series, other: Series) -> list[str]:
-    if (first.seed is None) != (other.seed is None):
-        return ["some are imported and some were run here"]
-    identity = operator.attrgetter("algorithm_name", "params", "source_hash")
-    if identity(first) == identity(other):
-        return []
-    return [
-        difference.replace("(stored ", "(", 1).replace(", now ", " and ", 1)
-        for difference in differences(first, other)
-        if difference.startswith(("algorithm_name", "parameter", "source_hash"))
-    ]
-
-
-def _group(
-    records: Sequence[Run | Aggregate], notes: list[str]
-) -> dict[tuple[str, Problem], Sample]:
-    samples: dict[tuple[str, Problem], Sample] = {}
-    seen: dict[tuple[object, ...], Run | Aggregate] = {}
-    for record in records:
-        index = record.index if isinstance(record, Run) else None
-        key = (record.algorithm, _problem(record), record.seed, index)
-        twin = seen.setdefault(key, record)
-        if twin is not record and _result(twin) != _result(record):
-            what = "the imported mean" if index is None else f"run {index}"
-            raise InputError(
-                f"{what} of {printable(record.title)} is found twice with unlike results; "
-                "analyse the paths apart, or store one set under another label"
-            )
-        if isinstance(record, Run) and record.has_populations:
-            seen[key] = record  # a packed copy may lack them
-    for record in seen.values():
-        problem = _problem(record)
-        sample = samples.setdefault((record.algorithm, problem), Sample(record.algorithm, problem))
-        if isinstance(record, Run):
-            sample.runs.append(record)
-        else:
-            sample.aggregate = record
-    for sample in samples.values():
-        sample.runs.sort(key=lambda run: (run.seed or 0, run.index))
-        if sample.runs and sample.aggregate:
-            sample.aggregate = None
-            note = f"{sample.algorithm} has both runs and an imported mean; the runs are used"
-            notes += [note] if note not in notes else []
-    return samples
-
-
-def _result(record: Run | Aggregate) -> str:
-    # As text, so that NaN equals itself.
-    return repr(
-        (record.value, record.error) if isinstance(record, Run) else (record.mean, record.sd)
-    )
-
-
 def _missing(plans: list[Plan], samples: dict[tuple[str, Problem], Sample]) -> list[str]:
     planned: dict[tuple[str, Problem, int | None], int] = {}
     for plan in plans:
-        key = (plan.algorithm, _problem(plan), plan.seed)
+        key = (plan.algorithm, problem_of(plan), plan.seed)
         planned[key] = max(plan.runs, planned.get(key, 0))
     gaps: dict[tuple[str, Setting], list[tuple[int, int, int]]] = {}
     for (label, problem, seed), n_planned in planned.items():

@@ -12,8 +12,9 @@ from analysis.comparison import (
     nothing_to_compare,
 )
 from analysis.outcomes import Checkpoint, Outcomes, outcomes
+from analysis.samples import Problem
 from analysis.stats.significance import check_alpha
-from analysis.study import Labels, Numbers, Problem, Study
+from analysis.study import Labels, Numbers, Study
 from analysis.tables import results
 from analysis.tables.grid import Cell, Grid, cells, probability, scientific
 from analysis.tables.table import Row, Table, show

@@ -6,11 +6,13 @@ import math
 from analysis import options
 from analysis.outcomes import final_results
 from analysis.published import SETTING, Published, published_results
+from analysis.samples import Sample
 from analysis.stats.descriptive import describe
-from analysis.study import Labels, Numbers, Sample, load_study
+from analysis.study import Labels, Numbers, load_study
 from analysis.tables import results
 from analysis.tables.grid import Cell, Grid, cells, scientific
 from analysis.tables.table import Row, Table, show
+from rde_mpi.algorithms.entries import parse_entry
 from rde_mpi.errors import InputError
 from rde_mpi.store.results import PathArgument
 from rde_mpi.store.run import Run
@@ -56,7 +58,9 @@ def reproduce(
 
 
 def _has_defaults(run: Run) -> bool:
-    return not run.params
+    defaults = parse_entry(run.algorithm_name).params(run.dim)
+    # An imported run states none.
+    return all(defaults.get(name) == value for name, value in run.params.items())
 
 
 def _tabulate(label: str, pairs: list[tuple[Sample, Published]]) -> tuple[list[Row], Grid]:

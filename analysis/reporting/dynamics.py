@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from analysis.reporting import style
 from analysis.reporting.result_figures import panel_titles
 from analysis.reporting.style import Look
-from analysis.study import Problem, Study
+from analysis.samples import Problem
+from analysis.study import Study
 from rde_mpi.store.run import Floats, Run
 
 # By quantity, then algorithm and problem: an array of (runs, points in time).
@@ -133,16 +134,18 @@ def population(run: Run, look: Look) -> Figure:
             f"{evals[g] / run.max_evals:.0%}, {len(cloud)} points"
             for g, cloud in zip(generations, clouds, strict=True)
         ],
-        f"{look.name} on F{run.function}, run {run.index}",
+        f"First and second principal component on F{run.function}, run {run.index}",
+        legend=[look],
+        dots=True,
         columns=len(_SNAPSHOTS),
         height=1.25,
         left=0.6,
     )
     points = [cloud @ plane for cloud in clouds]
     for axes, before, now in zip(panels, [points[0][:0], *points[:-1]], points, strict=True):
-        axes.scatter(before[:, 0], before[:, 1], s=5, color="#c8c8c8", linewidths=0)
+        axes.scatter(before[:, 0], before[:, 1], s=5, color="#c8c8c8", linewidths=0, zorder=0.8)
         axes.scatter(now[:, 0], now[:, 1], s=9, color=look.colour, alpha=0.8, linewidths=0)
-        axes.plot(0, 0, "+", color="black", markersize=7, markeredgewidth=0.8)
+        axes.plot(0, 0, "+", color="black", markersize=12, markeredgewidth=0.7, zorder=0.9)
         reach = max(np.abs(np.concatenate([before, now])).max(), _SMALLEST_SPREAD)
         ticks = float(f"{0.7 * reach:.0e}") * np.array([-1, 0, 1])
         limits = (-1.08 * reach, 1.08 * reach)

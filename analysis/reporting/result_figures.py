@@ -12,7 +12,8 @@ from analysis.outcomes import Curves, final_results
 from analysis.ranking import Ranking
 from analysis.reporting import style
 from analysis.reporting.style import Look
-from analysis.study import Problem, Study
+from analysis.samples import Problem
+from analysis.study import Study
 from analysis.tables.results import quantity
 from rde_mpi.conventions import ERROR_FLOOR, paper_number
 from rde_mpi.store.run import Floats

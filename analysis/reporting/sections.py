@@ -17,7 +17,8 @@ from analysis.reporting import dynamics, provenance, result_figures
 from analysis.reporting.page import Page
 from analysis.reporting.style import Look, looks_for
 from analysis.reporting.verdict import verdict
-from analysis.study import Problem, Study
+from analysis.samples import Problem
+from analysis.study import Study
 from analysis.tables.results import quantity
 from rde_mpi.console import count
 from rde_mpi.store.layout import safe_name
@@ -130,8 +131,8 @@ class _Chapter:
                 "critical-difference",
                 result_figures.critical_difference(self.ranking, self.alpha, self.looks),
                 "Friedman mean ranks, the best on the left. A bar joins algorithms that Nemenyi's "
-                f"test of all pairs does not part at {self.alpha:g}; it is more cautious than "
-                "Holm's test against the first.",
+                f"test of all pairs does not separate at {self.alpha:g}; it is more cautious "
+                "than Holm's test against the first.",
             )
             self.page.table(tabulate_ranking(self.study, self.ranking, self.alpha)[1])
 

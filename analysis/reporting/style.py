@@ -33,14 +33,20 @@ class Look(NamedTuple):
     colour: str
     dashes: str
     marker: str
+    layer: float
 
     @property
     def line(self) -> dict[str, Any]:
-        return {"color": self.colour, "linestyle": self.dashes}
+        return {"color": self.colour, "linestyle": self.dashes, "zorder": self.layer}
 
     @property
     def dots(self) -> dict[str, Any]:
-        return {"color": self.colour, "marker": self.marker, "linestyle": "none"}
+        return {
+            "color": self.colour,
+            "marker": self.marker,
+            "linestyle": "none",
+            "zorder": self.layer,
+        }
 
 
 def house_style() -> AbstractContextManager[None]:
@@ -75,6 +81,7 @@ def looks_for(algorithms: Sequence[str]) -> dict[str, Look]:
             _COLOURS[i % len(_COLOURS)],
             _DASHES[i // len(_COLOURS) % len(_DASHES)],
             _MARKERS[i % len(_MARKERS)],
+            3 + 1 / (i + 1),  # the first algorithm is drawn on top
         )
         for i, label in enumerate(algorithms)
     }
@@ -132,13 +139,15 @@ def panels(
 
 def draw_band(axes: Axes, x: Floats, samples: Floats, look: Look, n_algorithms: int) -> Floats:
     """Draw the median and quartiles of (samples, len(x)), without NaN; return the three."""
-    known = ~np.isnan(samples).all(axis=0)
-    percentile = np.nanpercentile if np.isnan(samples).any() else np.percentile
-    quartiles = np.full((3, len(x)), np.nan)
-    with np.errstate(all="ignore"):
-        if known.any():
-            quartiles[:, known] = percentile(samples[:, known], [25, 50, 75], axis=0)
-    low, median, high = quartiles = plottable(quartiles)
+    # np.nanpercentile loops over the columns in Python, which is slow over so many panels.
+    ordered = plottable(np.sort(samples, axis=0))
+    last = np.maximum((~np.isnan(samples)).sum(axis=0) - 1, 0)
+    places = np.outer([0.25, 0.5, 0.75], last)
+    below, above = (
+        np.take_along_axis(ordered, rounded(places).astype(int), axis=0)
+        for rounded in (np.floor, np.ceil)
+    )
+    low, median, high = quartiles = below + places % 1 * (above - below)
     opacity = min(0.22, 0.8 / n_algorithms)
     axes.fill_between(x, low, high, color=look.colour, alpha=opacity, linewidth=0)
     axes.plot(x, median, marker=look.marker if len(x) < 20 else "", **look.line)

@@ -71,7 +71,9 @@ def _of_many(ranking: Ranking, alpha: float) -> tuple[str, list[str]]:
         points.append(f"Holm's post-hoc test at {alpha:g} puts it ahead of {', '.join(behind)}.")
     if not level:
         return f"{leader} wins: it is significantly ahead of every other algorithm.", points
-    points.append(f"Holm's post-hoc test at {alpha:g} does not part it from {', '.join(level)}.")
+    points.append(
+        f"Holm's post-hoc test at {alpha:g} does not separate it from {', '.join(level)}."
+    )
     close = " or ".join(level) if len(level) < 4 else f"{len(level)} of the others"
     return f"{leader} ranks first, but is not significantly ahead of {close}.", points
 

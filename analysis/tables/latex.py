@@ -99,7 +99,7 @@ def _escape(text: str) -> str:
 
 def _character(character: str) -> str:
     if character == "\0":
-        return "{}"  # parts what would be a ligature
+        return "{}"  # breaks what would be a ligature
     if character in _SPECIAL or character.isascii():
         return _SPECIAL.get(character, character)
     base, *accents = list(unicodedata.normalize("NFD", character))

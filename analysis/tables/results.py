@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable
 import numpy as np
 
 from analysis.outcomes import Outcome
+from analysis.samples import Problem, Sample
 from analysis.stats.descriptive import denoise
-from analysis.study import Problem, Sample
 from analysis.tables.grid import Cell, cells, scientific
 from analysis.tables.table import Row
 from rde_mpi.console import format_numbers
