@@ -4,10 +4,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = ["DamagedFile", "InputError", "Run", "open_results"]
+__all__ = [
+    "DamagedFile",
+    "InputError",
+    "Run",
+    "benchmark",
+    "minimize",
+    "open_results",
+    "scipy_method",
+]
 
 if TYPE_CHECKING:
+    from rde_mpi.benchmarking import benchmark
     from rde_mpi.errors import DamagedFile, InputError
+    from rde_mpi.minimizing import minimize, scipy_method
     from rde_mpi.store.results import open_results
     from rde_mpi.store.run import Run
 
@@ -16,7 +26,10 @@ _HOMES = {
     "DamagedFile": "errors",
     "InputError": "errors",
     "Run": "store.run",
+    "benchmark": "benchmarking",
+    "minimize": "minimizing",
     "open_results": "store.results",
+    "scipy_method": "minimizing",
 }
 
 

@@ -10,6 +10,7 @@ from rde_mpi.algorithms.entries import Entry
 from rde_mpi.console import count, format_bytes, format_numbers, say
 from rde_mpi.errors import InputError
 from rde_mpi.job import Job, Pairing, keeps_populations
+from rde_mpi.parallel.environment import usable_cores
 from rde_mpi.parallel.messages import Finished, Task
 from rde_mpi.request import Request
 from rde_mpi.resuming import Stock, take_stock
@@ -58,18 +59,15 @@ def plan_job(request: Request, n_ranks: int | None) -> Tally:
     workers = count(n_workers, "MPI rank" if n_ranks else "local worker")
     say(_overview(pairings))
     if tasks:
+        in_shard = f" in shard {request.shard}" if request.shard else ""
+        already = f" ({len(stored):,} already stored)" if stored else ""
         say(
-            f"{count(len(tasks), 'run')} to do{f' in shard {request.shard}' if request.shard else ''}"
-            f"{f' ({len(stored):,} already stored)' if stored else ''} on {workers}; about "
+            f"{count(len(tasks), 'run')} to do{in_shard}{already} on {workers}; about "
             f"{format_bytes(needed)} into {request.out} with --populations {request.populations}"
         )
     else:
         say(f"Nothing to do: {request.out} already holds {count(len(stored), 'run')}")
     return Tally(job, tasks, stored)
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def estimate_run(entry: Entry, dim: int, max_evals: int, populations: bool) -> float:

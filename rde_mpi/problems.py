@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from cython_core.function import BatchFunction
-
 from rde_mpi.callables import parse_bounds, point_by_point
 from rde_mpi.errors import InputError
 from rde_mpi.suites import SUITES, Landscape

@@ -1,6 +1,5 @@
-"""What the user asks for, on the command line or from Python, checked before anything is written."""
+"""What the user asks for, on the command line or from Python."""
 
-import numbers
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rde_mpi.algorithms.entries import Entry, parse_entry
+from rde_mpi.checks import whole_number
 from rde_mpi.console import parse_numbers
 from rde_mpi.errors import InputError
 from rde_mpi.job import POPULATIONS
@@ -43,7 +43,7 @@ class Request:
         for name, low, high in (
             ("runs", 1, 10**6),
             ("max_evals", 1, 10**15),
-            ("seed", 0, 2**128),
+            ("seed", 0, 2**64 - 1),
             ("workers", 1, 4096),
         ):
             value = getattr(self, name)
@@ -57,9 +57,10 @@ class Request:
         given = self.algorithm
         if isinstance(given, Mapping):
             entries = [parse_entry(code, label) for label, code in given.items()]
+        elif isinstance(given, str) or callable(given):
+            entries = [parse_entry(given)]
         else:
-            is_one = isinstance(given, str) or callable(given)
-            entries = [parse_entry(code) for code in ([given] if is_one else given)]  # type: ignore
+            entries = [parse_entry(code) for code in given]
         if not entries:
             raise InputError("no algorithm is given; name at least one")
         label, n_uses = Counter(entry.label for entry in entries).most_common(1)[0]
@@ -89,14 +90,9 @@ class Request:
         return int(match[1]) % int(match[2]), int(match[2])
 
 
-def whole_number(value: Any, name: str, low: int, high: int) -> int:
-    if not (isinstance(value, numbers.Real) and low <= value <= high and value % 1 == 0):  # type: ignore
-        raise InputError(f"{name} {value!r} must be a whole number from {low} to {high:.4g}")
-    return int(value)  # type: ignore
-
-
 def _numbers(given: Numbers | None, option: str) -> list[int] | None:
     if given is None:
         return None
-    is_list = isinstance(given, Iterable) and not isinstance(given, str)
-    return parse_numbers(",".join(map(str, given)) if is_list else str(given), option)  # type: ignore
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        given = ",".join(map(str, given))
+    return parse_numbers(str(given), option)

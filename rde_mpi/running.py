@@ -13,10 +13,10 @@ from typing import Any
 
 import h5py
 import numpy as np
-from cython_core.objective import Objective
-from cython_core.recorder import Recorder, TableRecorder
 
 from cython_core import BudgetExhausted, instruction_set
+from cython_core.objective import Objective
+from cython_core.recorder import Recorder, TableRecorder
 from rde_mpi import __version__
 from rde_mpi.algorithms.entries import Entry, UserEntry
 from rde_mpi.errors import JobFailed
@@ -77,7 +77,7 @@ def run_and_store(
     origin: dict[str, Any],
     approve: Callable[[Path], bool],
 ) -> RunInfo:
-    """Do one run and store it at `path`, if `approve(finished file)`. `origin` joins the provenance."""
+    """Do a run, and store it at `path` if `approve(its file)`. `origin` joins the provenance."""
     started, wall, cpu = time.time(), time.perf_counter(), time.process_time()
     landscape = problem.build()
     with RunWriter(path) as writer:

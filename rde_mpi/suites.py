@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from types import ModuleType
 from typing import NamedTuple
 
-from cython_core.function import BatchFunction, Function
 from numpy.typing import ArrayLike
 
 from cython_core import cec2017
+from cython_core.function import BatchFunction, Function
 from rde_mpi.console import format_numbers
 from rde_mpi.errors import InputError
 

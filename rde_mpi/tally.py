@@ -47,15 +47,15 @@ class Tally:
     def announce_end(self) -> None:
         if self.tasks:
             self.clear_progress()
-            say(
-                f"Finished {count(self._n_done, 'run')} in {_clock(time.monotonic() - self._started)}"
-            )
+            elapsed = _clock(time.monotonic() - self._started)
+            say(f"Finished {count(self._n_done, 'run')} in {elapsed}")
 
     def _show_progress(self) -> None:
         self._n_shown, self._shown_at = self._n_done, time.monotonic()
         share, elapsed = self._n_done / len(self.tasks), self._shown_at - self._started
         eta = _clock(elapsed / share - elapsed) if share else "unknown"
-        line = f"{self._n_done:,}/{len(self.tasks):,} runs ({share:.0%}), {_clock(elapsed)} elapsed, ETA {eta}"
+        done = f"{self._n_done:,}/{len(self.tasks):,} runs ({share:.0%})"
+        line = f"{done}, {_clock(elapsed)} elapsed, ETA {eta}"
         if self._is_terminal:
             sys.stderr.write(f"\r[{'#' * int(share * _BAR_WIDTH):.<{_BAR_WIDTH}}] {line}\x1b[K")
             sys.stderr.flush()

@@ -142,10 +142,10 @@ def parse_entry(given: str | Optimizer, label: str | None = None) -> Entry:
     if name.lower() not in BUILT_IN and function.isidentifier():
         code = UserCode.of(f"{name}:{function}")
         label = f"{function}:{settings}".rstrip(":") if label is None else label
-        return UserEntry(_checked_label(label), function, _parse_settings(settings), code)
+        return UserEntry(_checked_label(label), function, parse_settings(settings), code)
     name = name.lower()
     label = f"{name}:{tail}".rstrip(":") if label is None else label
-    return built_in_entry(name, _parse_settings(tail), label)
+    return built_in_entry(name, parse_settings(tail), label)
 
 
 def built_in_entry(name: str, given: Mapping[str, Any], label: str) -> BuiltInEntry:
@@ -176,7 +176,7 @@ def _checked_label(label: str) -> str:
     return label
 
 
-def _parse_settings(text: str) -> dict[str, Any]:
+def parse_settings(text: str) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     for part in text.split(",") if text else ():
         key, has_value, value = (piece.strip() for piece in part.partition("="))

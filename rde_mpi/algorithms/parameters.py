@@ -1,11 +1,11 @@
 """The parameters of built-in algorithms: their defaults, ranges and meanings."""
 
 import math
-import numbers
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from rde_mpi.checks import is_number, whole_number
 from rde_mpi.errors import InputError
 
 # Sizes are C ints in the kernel.
@@ -46,12 +46,11 @@ class Parameter:
             if value in (0, 1):
                 return bool(value)
             raise InputError(f"{self.name}={value} must be true or false")
-        is_whole = not isinstance(self.default, float)
-        is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-        if is_number and self.low <= value <= self.high and not (is_whole and value % 1):
-            return int(value) if is_whole else float(value)
-        kind = "a whole number" if is_whole else "a number"
-        raise InputError(f"{self.name}={value} must be {kind} from {self.low} to {self.high:,}")
+        if not isinstance(self.default, float):
+            return whole_number(value, self.name, int(self.low), int(self.high))
+        if is_number(value) and self.low <= value <= self.high:
+            return float(value)
+        raise InputError(f"{self.name}={value} must be a number from {self.low} to {self.high}")
 
 
 def _rsp_size(dim: int) -> int:

@@ -87,8 +87,8 @@ def _recipe(stored: Run, mix_revisions: bool) -> tuple[Entry, Problem]:
     now = describe_series(entry, problem, stored.max_evals, stored.seed)
     if now.revision != stored.revision and not mix_revisions:
         raise InputError(
-            f"{stored.title} was run by revision {stored.revision} of {entry.name} and this release "
-            f"has revision {now.revision}; install rde-mpi "
+            f"{stored.title} was run by revision {stored.revision} of {entry.name} and this "
+            f"release has revision {now.revision}; install rde-mpi "
             f"{stored.provenance['versions']['rde-mpi']}, or add --mix-revisions to try anyway"
         )
     if (now.source_hash, now.problem_hash) != (stored.source_hash, stored.problem_hash):
@@ -129,7 +129,7 @@ def _check_target(stored: Run, path: Path) -> None:
 def _check_identical(stored: Run, replayed_file: Path) -> bool:
     (replayed,) = open_results(replayed_file)
     old, new = (
-        {"value": run.value, "best_x": run.best_x, "curve": run.curve, **run.stats}
+        {"value": np.array([run.value]), "best_x": run.best_x, "curve": run.curve, **run.stats}
         for run in (stored, replayed)
     )
     for name, expected in old.items():

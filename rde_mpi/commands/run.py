@@ -32,8 +32,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--version", action="version", version=f"rde-mpi {__version__}")
 
     add = parser.add_argument_group("what to run").add_argument
-    add("--algorithm", nargs="+", action="extend", metavar="A",
-        help="each [label=]name[:key=value,...]; a name is built in or file.py:function (rde)")  # fmt: skip
+    add(
+        "--algorithm",
+        nargs="+",
+        action="extend",
+        metavar="A",
+        help="each [label=]name[:key=value,...]; a name is built in or file.py:function (rde)",
+    )
     add("--suite", metavar="NAME", help=f"{', '.join(SUITES)} (cec2017)")
     add("--functions", metavar="1,3-30", help="official numbers (the whole suite)")
     add("--instances", metavar="1-5", help="of bbob (1)")
@@ -50,8 +55,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("storing and resuming").add_argument
     add("--out", type=Path, default=Path("results"), metavar="DIR", help="(results)")
-    add("--populations", choices=POPULATIONS, default="all",
-        help="keep each generation's population for all runs, run 0 or none (all)")  # fmt: skip
+    add(
+        "--populations",
+        choices=POPULATIONS,
+        default="all",
+        help="keep each generation's population for all runs, run 0 or none (all)",
+    )
     add("--verify", action="store_true", help="read stored runs in full, and redo damaged ones")
     add("--mix-revisions", action="store_true", help="extend runs of an earlier revision")
 
@@ -63,8 +72,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace, n_ranks: int | None) -> Tally:
     if options.bounds and not options.dim and options.problem:
         raise InputError("--bounds needs --dim, the number of coordinates; add it")
-    completed = {
-        "algorithm": options.algorithm or ["rde"],
-        "bounds": [options.bounds] if options.bounds else None,
-    }
-    return plan_job(Request(**vars(options) | completed), n_ranks)
+    options.algorithm = options.algorithm or ["rde"]
+    options.bounds = options.bounds and [options.bounds]
+    return plan_job(Request(**vars(options)), n_ranks)

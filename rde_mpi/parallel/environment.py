@@ -1,4 +1,4 @@
-"""What the environment says about launchers and threads."""
+"""What the environment says about launchers, cores and threads."""
 
 import os
 from typing import NamedTuple
@@ -31,6 +31,11 @@ def detect_launch() -> Launch | None:
         if rank in env:
             return Launch(int(env[rank]), None)
     return None
+
+
+def usable_cores() -> int:
+    """Count the cores that this process may run on, which a batch system may have narrowed."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def limit_blas_threads() -> bool:

@@ -27,10 +27,10 @@ def connect(launch: Launch) -> "Intracomm":
         ) from error
     world = MPI.COMM_WORLD
     if world.size == 1 and (launch.size or launch.rank):
-        vendor, version = MPI.get_vendor()
+        vendor, (major, minor, _) = MPI.get_vendor()
         raise InputError(
             f"the launcher started {launch.size or 'several'} processes, but each sees itself as "
-            f"rank 0 of 1, so it does not match the MPI library ({vendor} {version[0]}.{version[1]}); "
+            f"rank 0 of 1, so it does not match the MPI library ({vendor} {major}.{minor}); "
             "use that library's own mpirun, `srun --mpi=pmi2` for MPICH or `srun --mpi=pmix` for "
             "Open MPI, or point MPI4PY_LIBMPI at the launcher's library"
         )

@@ -66,7 +66,8 @@ def write_packed(
 
 def _copy_run(run: Run, group: h5py.Group, populations: bool, compress: bool) -> None:
     about = {entry.name: getattr(run, entry.name) for entry in fields(RunInfo)}
-    describe_run(group, RunInfo(**about | {"has_populations": populations}))
+    about["has_populations"] = populations
+    describe_run(group, RunInfo(**about))
     filters = {"compression": "gzip", "compression_opts": 4, "shuffle": True} if compress else {}
     # Through memory, rather than by HDF5's own copy, so that every checksum is tested on the way.
     for piece in read_in_pieces(run, populations=populations):

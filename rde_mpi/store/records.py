@@ -89,7 +89,7 @@ def encode(record: Series) -> bytes:
 def decode(kind: type[RecordT], text: bytes, **extra: Any) -> RecordT:
     """Invert `encode`, ignoring fields that a later release added."""
     content = json.loads(text)
-    known = {
+    known: dict[str, Any] = {
         entry.name: float(content[entry.name]) if entry.type is float else content[entry.name]
         for entry in fields(kind)
         if entry.name in content

@@ -79,7 +79,7 @@ class Run(RunInfo):
         with reading(self.path) as file:
             yield file[self.group]
 
-    def _array(self, name: str) -> Floats:
+    def _array(self, name: str) -> NDArray:
         with self._open() as group:
             return group[name][()] if name in group else np.empty(0)
 

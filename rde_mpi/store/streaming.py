@@ -8,9 +8,9 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-from cython_core._simd import fletcher32
 from numpy.typing import NDArray
 
+from cython_core._simd import fletcher32
 from rde_mpi.errors import JobFailed
 from rde_mpi.store.hdf import create_file
 from rde_mpi.store.layout import flush_to_disk, partial_path

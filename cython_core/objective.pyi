@@ -1,0 +1,35 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cython_core.function import Function
+from cython_core.recorder import Recorder
+
+class BudgetExhausted(BaseException): ...
+
+class Objective:
+    dim: int
+    max_evals: int
+    n_evals: int
+    n_out_of_bounds: int
+    best_value: float
+    lower: NDArray[np.float64]
+    upper: NDArray[np.float64]
+    x0: NDArray[np.float64] | None
+    def __init__(
+        self,
+        function: Function,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        max_evals: int,
+        recorder: Recorder | None = None,
+        x0: ArrayLike | None = None,
+    ) -> None: ...
+    @property
+    def remaining(self) -> int: ...
+    @property
+    def best_x(self) -> NDArray[np.float64]: ...
+    def checkpoints(self) -> tuple[NDArray[np.int64], NDArray[np.float64]]: ...
+    def __call__(self, x: ArrayLike, *, competes: ArrayLike | None = None) -> Any: ...
+    def record(self, points: ArrayLike, values: ArrayLike, /, **numbers: float) -> None: ...

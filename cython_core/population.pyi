@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class Population:
+    dim: int
+    size: int
+    def __init__(self, n_slots: int, dim: int) -> None: ...
+    def load(self, points: NDArray[np.float64], values: NDArray[np.float64]) -> None: ...
+    def members(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
