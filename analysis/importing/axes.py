@@ -36,7 +36,7 @@ def read_axes(grid: Grid, block: Block, runs_in: str) -> Axes:
         cells, lines = cells.T, lines.T
     headers = [i for i, row in enumerate(cells) if _is_header(grid, row, i, len(cells))]
     derived = [i for i, row in enumerate(cells) if any(map(is_aggregate, grid.texts(row)))]
-    rows = [i for i in range(len(cells)) if i not in headers and i not in derived]
+    rows = sorted({*range(len(cells))} - {*headers, *derived})
     headings = [[cell for cell in column if cell != ""] for column in cells[headers].T]
     numbered = {
         j: number
@@ -60,7 +60,7 @@ def read_axes(grid: Grid, block: Block, runs_in: str) -> Axes:
     has_mean = not names_runs and _ends_with_mean(values)
     if has_mean:
         values, lines = values[:, :-1], lines[:, :-1]
-    labels = (_checkpoint_labels(grid, cells[rows, j]) for j in candidates if j not in runs)
+    labels = (_checkpoint_labels(grid, cells[rows, j]) for j in sorted({*candidates} - {*runs}))
     has_derived = has_mean or len(candidates) < len(headings) or bool({*derived} - {*headers})
     return Axes(
         runs_in, values, lines, names_runs, next(filter(None, labels), None), counts, has_derived
@@ -124,7 +124,8 @@ def _checkpoint_labels(grid: Grid, column: Cells) -> list[float] | None:
     numbers = grid.numbers(column)
     if len(numbers) < len(column):
         found = [_NUMBER.findall(as_text(cell)) for cell in column]
-        if not all(found):
+        wordings = {"".join(_NUMBER.sub("", as_text(cell)).split()) for cell in column}
+        if not all(found) or len(wordings) > 1:
             return None
         plain = (re.sub(r",(?=\d{3}(?!\d))", "", matches[-1]) for matches in found)
         numbers = [float(text.replace(",", ".")) for text in plain]

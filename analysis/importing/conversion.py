@@ -108,7 +108,7 @@ def _suspect_raw_values(reading: Reading, entries: list[Entry]) -> None:
 
 def _budget(entry: Entry, reading: Reading, options: Options) -> int:
     usual = EVALS_PER_DIM * (entry.dim or 0)
-    peers = [e for e in reading.entries if (e.algorithm, e.dim) == (entry.algorithm, entry.dim)]
+    peers = (e for e in reading.entries if e.algorithm == entry.algorithm and e.dim == entry.dim)
     stated = options.max_evals or entry.max_evals
     counted = [c for e in ([entry] if stated else peers) for c in e.curves if _spent(c)]
     most = max(map(_spent, counted), default=0)

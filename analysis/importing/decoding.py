@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+_TERMINAL_NOISE = re.compile(r"\0|\x1b\[[0-9;]*m")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
@@ -32,8 +33,9 @@ def decode(content: bytes, encoding: str | None) -> str:
     start = text[:4096]
     if len(_CONTROL.findall(start)) > len(start) / 20:
         raise InputError("it is not text, .xlsx or .mat; save it as one of these")
+    text = _TERMINAL_NOISE.sub("", text)
     # Programs of the DOS era end a file with Ctrl-Z.
-    return text.strip("\ufeff\x1a").replace("\r\n", "\n").replace("\r", "\n").replace("\0", "")
+    return text.strip("\ufeff\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def check_decoded(name: str) -> None:

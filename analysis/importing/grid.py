@@ -12,6 +12,7 @@ Cell = str | float
 
 _MISSING = re.compile(r"|[-+]?nan(\(ind\))?|n/?a|null|none|-+|[–—?]|#[a-z/0]+[!?]?", re.IGNORECASE)
 _INFINITY = re.compile(r"\+?(inf|infinity|∞)", re.IGNORECASE)
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _GROUPING_SPACES = "\u00a0\u2009\u202f"
 
 
@@ -84,8 +85,11 @@ def looks_numeric(text: str) -> bool:
 
 
 def _parse(text: str, decimal: str) -> float | None:
-    if _PATTERNS[decimal].fullmatch(text):
-        return float(text.translate(_TO_PYTHON[decimal]))
+    text = text if text.isascii() else text.translate(_FULL_WIDTH)
+    # A spreadsheet may leave some cells in the other notation, where they have only one reading.
+    for notation in (decimal, "comma" if decimal == "point" else "point"):
+        if _PATTERNS[notation].fullmatch(text):
+            return float(text.translate(_TO_PYTHON[notation]))
     if _MISSING.fullmatch(text):
         return math.nan
     return math.inf if _INFINITY.fullmatch(text) else None
@@ -98,13 +102,14 @@ def _decimal_mark(texts: Iterable[str]) -> str:
     if not with_comma:
         return "point"
     point, comma = _PATTERNS["point"].fullmatch, _PATTERNS["comma"].fullmatch
-    only_point = next((text for text in texts if point(text) and not comma(text)), None)
-    only_comma = next((text for text in with_comma if not point(text)), None)
-    if bool(only_point) != bool(only_comma):
-        return "point" if only_point else "comma"
-    cause = (
-        f"it has both a decimal point, {quote(only_point)}, and a comma, {quote(only_comma)}"
-        if only_point and only_comma
-        else f"the comma in {quote(with_comma[0])} may mark decimals or thousands"
-    )
-    raise InputError(f"{cause}; give --decimal comma or --decimal point")
+    has_point = any(point(text) and not comma(text) for text in texts)
+    has_comma = any(not point(text) for text in with_comma)
+    if has_point != has_comma:
+        return "point" if has_point else "comma"
+    for text in texts:
+        if point(text) and comma(text) and ("," in text or "." in text):
+            raise InputError(
+                f"the mark in {quote(text)} may set off decimals or thousands; "
+                "give --decimal comma or --decimal point"
+            )
+    return "comma"

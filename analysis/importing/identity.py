@@ -21,18 +21,26 @@ class Siblings:
     """What the files of one algorithm, imported together, reveal about each other's names."""
 
     swaps: set[bool] = field(default_factory=set)  # whether the dimension comes first
-    has_f30: bool = False
+    functions: set[int] = field(default_factory=set)  # as the names give them
+
+    def narrow(self, orders: list[tuple[int, int]]) -> list[tuple[int, int]]:
+        """Of a name's usual and swapped reading, keep the one that all clear names follow."""
+        return [orders[True in self.swaps]] if len(orders) == 2 and len(self.swaps) == 1 else orders
 
 
 def survey(readings: Sequence[Reading]) -> dict[tuple[object, ...], Siblings]:
     families: dict[tuple[object, ...], Siblings] = {}
-    for reading in readings:
-        name = parse_name(reading.path, reading.part)
+    names = [parse_name(reading.path, reading.part) for reading in readings]
+    for reading, name in zip(readings, names, strict=True):
         siblings = families.setdefault(_family(reading, name), Siblings())
         orders = name.orders()
         if len(orders) == 1 and len(set(orders[0])) == 2:
             siblings.swaps.add(orders[0] != name.pair)
-        siblings.has_f30 |= name.function == 30 or [f for f, _ in orders] == [30]
+    for reading, name in zip(readings, names, strict=True):
+        siblings = families[_family(reading, name)]
+        orders = siblings.narrow(name.orders())
+        if function := orders[0][0] if len(orders) == 1 else name.function:
+            siblings.functions.add(function)
     return families
 
 
@@ -83,8 +91,7 @@ def _settle_order(name: Name, function: int | None, dim: int | None, siblings: S
             (f, d) for f, d in [*orders, *either] if d == dim or (f == function and not dim)
         ]
         orders = agreeing[:1] or orders
-    if len(orders) == 2 and len(siblings.swaps) == 1:
-        orders = [orders[True in siblings.swaps]]
+    orders = siblings.narrow(orders)
     if len(orders) == 1:
         name.function, name.dim = orders[0]
     elif orders and not (function and dim):
@@ -129,9 +136,11 @@ def _renumber(reading: Reading, name: Name, options: Options, siblings: Siblings
 
 def _evident_numbering(entries: list[Entry], name: Name, siblings: Siblings) -> str | None:
     if name.competition in ("cec2024", "cec2026"):
-        return None if siblings.has_f30 else "cec2024"
-    if siblings.has_f30 or any(entry.function == 30 for entry in entries):
+        return None if 30 in siblings.functions else "cec2024"
+    if 30 in siblings.functions or any(entry.function == 30 for entry in entries):
         return "cec2017"
+    if {2, 29} <= siblings.functions and len(siblings.functions) >= 28:
+        return None  # a whole suite that ends at 29, whatever the names look like
     # Both the name and the checkpoints of a CEC2017 entry.
     n_checkpoints = max((len(curve.at) for entry in entries for curve in entry.curves), default=0)
     is_entry = name.competition == "cec2017" and n_checkpoints == len(CEC2017_PER_MILLE)

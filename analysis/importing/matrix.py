@@ -13,6 +13,7 @@ from rde_mpi.console import count
 from rde_mpi.errors import InputError
 from rde_mpi.store.run import Floats
 
+_MAX_RUNS = 10_000  # each becomes a file
 _PER_MILLE = {
     1: (1000,),
     14: CEC2017_PER_MILLE,
@@ -31,6 +32,11 @@ def read_matrix(grid: Grid, block: Block, options: Options) -> Reading:
     axes = _choose_axes(grid, block, options)
     at, in_evals = _checkpoints(axes, options)
     values = axes.values[-len(at) :]
+    if values.shape[1] > _MAX_RUNS:
+        raise InputError(
+            f"it would hold {values.shape[1]:,} runs of one function, over the limit of "
+            f"{_MAX_RUNS:,}; if these are checkpoints, give --runs-in and --checkpoints"
+        )
     curves = [
         without_gaps(Curve(run, at, in_evals, None if axes.counts is None else int(axes.counts[j])))
         for j, run in enumerate(values.T)

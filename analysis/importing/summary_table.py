@@ -3,8 +3,8 @@
 import math
 
 from analysis.importing.block import Block, is_axis
-from analysis.importing.grid import Grid, Row
-from analysis.importing.headings import STATISTICS, function_number
+from analysis.importing.grid import Cell, Grid, Row, looks_numeric
+from analysis.importing.headings import STATISTICS, function_number, role
 from analysis.importing.long_table import repeated
 from analysis.importing.options import Options
 from analysis.importing.reading import Reading, empty_cells
@@ -46,6 +46,20 @@ def read_summary(table: Table, options: Options) -> Reading:
     )
 
 
+def split_spreads(grid: Grid, options: Options) -> Grid:
+    """Give the SD in cells like `1.5 ± 0.2` a column of its own."""
+
+    def halves(cell: Cell) -> list[Cell]:
+        pair = [half.strip() for half in cell.split("±")] if isinstance(cell, str) else []
+        is_pair = len(pair) == 2 and all(looks_numeric(half) or role(half) for half in pair)
+        return [*pair] if is_pair else [cell]
+
+    if not any(len(halves(text)) == 2 for row in grid.rows[:100] for text in grid.texts(row.cells)):
+        return grid
+    rows = [Row(row.line, [c for cell in row.cells for c in halves(cell)]) for row in grid.rows]
+    return Grid(rows, options.decimal, grid.name)
+
+
 def bare_summary(grid: Grid, block: Block) -> Table | None:
     """Recognise the table of the CEC2017 report without its header."""
     rows = block.rows
@@ -79,9 +93,9 @@ def _number_the_rows(table: Table) -> None:
     ]
 
 
-def _shift(table: Table, row: Row, kind: str, role: str) -> float:
+def _shift(table: Table, row: Row, kind: str, heading: str) -> float:
     """Return what turns a statistic of raw values into one of errors, or the reverse."""
-    own = role.rpartition(" ")[0]
+    own = heading.rpartition(" ")[0]
     if not own or not kind or own == kind.strip():
         return 0.0
     wanted, given = table.find(f"{kind}mean"), table.find(f"{own} mean")
@@ -95,9 +109,11 @@ def _shift(table: Table, row: Row, kind: str, role: str) -> float:
 def _checked(found: dict[str, float], row: Row) -> dict[str, float]:
     """Refuse statistics that no runs can have, which means that columns were mistaken."""
     best, worst = found.get("best", -math.inf), found.get("worst", math.inf)
+    blur = _PRINTED_PRECISION * abs(worst)
     for name, value in found.items():
         slack = _PRINTED_PRECISION * abs(value) + ERROR_FLOOR
-        if value < 0 if name == "sd" else value < best - slack or value > worst + slack:
+        low, high = (0, worst - best + blur) if name == "sd" else (best, worst)
+        if value < low - slack or value > high + slack:
             stated = ", ".join(f"{name} {value:g}" for name, value in found.items())
             raise InputError(
                 f"line {row.line} would mean {stated}, which no runs can give; "

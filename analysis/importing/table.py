@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from analysis.csv_guard import unguard
+from analysis.importing.block import is_count
 from analysis.importing.decoding import check_decoded
 from analysis.importing.grid import Cell, Grid, Row, as_text, quote
 from analysis.importing.headings import ROLES, function_number, is_aggregate, role, run_number
@@ -13,6 +14,7 @@ from rde_mpi.errors import InputError
 
 _NAMES = ("algorithm", "suite")
 _NUMBERS = ("function", "instance", "dim", "max_evals")
+_COUNTERS = {*_NUMBERS, "problem", "run"}
 _HEADER_ROWS = 100
 
 
@@ -70,7 +72,7 @@ class Table:
         groups: dict[tuple[Any, ...], list[Row]] = {}
         for row in self.rows:
             key = tuple(
-                self.name(row, j) if name in _NAMES else self.whole(row, j, name != "instance")
+                self.name(row, j) if name in _NAMES else self.whole(row, j, int(name != "instance"))
                 for name, j in columns.items()
             )
             groups.setdefault(key, []).append(row)
@@ -107,9 +109,10 @@ def find_table(grid: Grid, options: Options) -> Table | None:
     for index, row in enumerate(grid.rows[:_HEADER_ROWS]):
         if grid.numbers(row.cells):
             continue
-        below = [r for r in grid.rows[index : index + 5] if grid.numbers(r.cells)]
+        below = next((r for r in grid.rows[index : index + 5] if grid.numbers(r.cells)), None)
         roles = [role(cell) for cell in row.cells]
-        if below and len(below[0].filled) <= len(row.filled) + 1 and _is_header(row, roles):
+        n_unnamed = len(row.filled) > 1  # at most: a column of row numbers
+        if below and len(below.filled) <= len(row.filled) + n_unnamed and _is_header(row, roles):
             headers.append((sum(map(bool, roles)), -index, roles))
     if not headers:
         return None
@@ -117,7 +120,12 @@ def find_table(grid: Grid, options: Options) -> Table | None:
     headings = grid.rows[-index].cells
     rows = grid.rows[-index + 1 :]
     # R leaves out the heading of its row names.
-    if all(len(row.cells) == len(headings) + 1 and row.cells[-1] != "" for row in rows):
+    is_wider = all(len(row.cells) == len(headings) + 1 for row in rows)
+    if (
+        is_wider
+        and is_count(grid.numbers(row.cells[0] for row in rows))
+        and rows[0].cells[-1] != ""
+    ):
         headings, roles = ["", *headings], [None, *roles]
     table = Table(grid, headings, roles, skipped=[row.line for row in grid.rows[:-index]])
     _add_rows(table, rows)
@@ -140,15 +148,19 @@ def _is_header(row: Row, roles: list[str | None]) -> bool:
     if sum(run_number(cell) is not None for cell in row.cells) > 1:
         return bool({"function", "problem"} & set(roles))
     words = {word for found in roles if found for word in found.split()}
-    is_run_table = "best" in words and bool({"run", "seed"} & words)
+    keys = words & {*_COUNTERS, "algorithm", "seed", "evals", "percent", "generation"}
     # A long row of headings with a lone "Mean" stands above a matrix.
-    is_matrix = len(row.filled) > 12 and sum(map(bool, roles)) < 3
-    return (is_run_table or bool({"error", "value", "mean"} & words)) and not is_matrix
+    if len(row.filled) > 12 and sum(map(bool, roles)) < 3:
+        return False
+    if "mean" in words or len(keys - {"evals", "percent"}) > 1:
+        return True
+    # Without a key beside it, "Error values" is a title.
+    return bool({"error", "value", "best"} & words) and bool(keys or len(row.filled) == 1)
 
 
 def _add_rows(table: Table, rows: list[Row]) -> None:
     grid, width = table.grid, len(table.headings)
-    algorithm = table.roles.index("algorithm") if "algorithm" in table.roles else None
+    counters = [j for j, found in enumerate(table.roles) if found in _COUNTERS]
 
     def is_footnote(row: Row) -> bool:
         first = row.filled[0]
@@ -156,22 +168,16 @@ def _add_rows(table: Table, rows: list[Row]) -> None:
         return is_word and (len(row.filled) <= 2 < width - 1 or len(row.cells) > width + 1)
 
     def is_total(row: Row) -> bool:
-        labels = [
-            j for j, cell in enumerate(row.cells) if grid.texts([cell]) and is_aggregate(cell)
-        ]
-        # An algorithm may be called "best", and a column that is not read may say anything.
-        if algorithm in labels:
-            return (
-                any(cell == "" for cell in row.cells[:width])
-                or "tot" in f"{row.cells[algorithm]}".lower()
-            )
-        return any(j == 0 or (j < width and table.roles[j]) for j in labels)
+        labels = [cell for cell in grid.texts(row.cells) if is_aggregate(cell)]
+        # An algorithm may be called "Best", so a row that names its function or run is a result.
+        is_unnumbered = any(j >= len(row.cells) or row.cells[j] in ("", *labels) for j in counters)
+        return bool(labels) and (is_unnumbered or labels[0].casefold().startswith("total"))
 
     body = [i for i, row in enumerate(rows) if not is_footnote(row) and grid.numbers(row.cells)]
     for index, row in enumerate(rows):
-        is_empty_result = not grid.texts(row.cells) or function_number(row.filled[0]) is not None
         is_inside = body and body[0] <= index <= body[-1] and grid.numbers(row.cells)
-        if not (is_inside or is_empty_result) or is_total(row):
+        is_blank = function_number(row.filled[0]) or not (counters or grid.texts(row.cells))
+        if not (is_inside or is_blank) or is_total(row):
             table.skipped.append(row.line)
         elif any(cell != "" for cell in row.cells[width:]) or _is_short(row, table):
             raise InputError(

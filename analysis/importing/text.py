@@ -11,11 +11,14 @@ _SPACE = " "
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _COMMENT_MARK = re.compile(r"^\s*[#%]+\s*(?=[A-Za-z])")
+_SPREAD = re.compile(r"±[-+.\deE]+")
 _SAMPLE_LINES = 60
 _SAMPLE_WIDTH = 2000
 
 
 def read_text(text: str, decimal: str | None = None) -> Grid:
+    if "±" in text:
+        text = "±".join(piece.strip(" ") for piece in text.split("±"))
     lines = text.split("\n")
     if declared := _SEPARATOR_LINE.fullmatch(lines[0]):
         separator, lines[0] = declared[1], ""
@@ -58,7 +61,8 @@ def _cells(line: str, separator: str) -> list[str]:
 def _find_separator(lines: list[str], decimal: str | None) -> str:
     """Choose the separator that leaves the most digits in cells that are numbers."""
     filled = [line for line in lines if line.strip()]
-    sample = [line[:_SAMPLE_WIDTH] for line in filled[:: len(filled) // _SAMPLE_LINES + 1]]
+    step = len(filled) // _SAMPLE_LINES + 1
+    sample = [_SPREAD.sub("", line[:_SAMPLE_WIDTH]) for line in filled[::step]]
     numeric = {
         separator: [[*filter(looks_numeric, _cells(line, separator))] for line in sample]
         for separator in ("\t", ";", "|", ",", _SPACE)
