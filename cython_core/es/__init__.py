@@ -1,0 +1,1 @@
+"""HS-ES and EBOwithCMAR, and the CMA-ES update that they share."""
