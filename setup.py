@@ -13,6 +13,8 @@ from setuptools.command.build_ext import build_ext
 
 CHECKED = os.environ.get("RDE_MPI_CHECKED") == "1"
 SIMD = Path("cython_core/simd")
+SOURCES = sorted(Path("cython_core").rglob("*.pyx"))
+SHARED = "cython_core._shared"
 
 # Without contraction the compiler fuses nothing by itself, so every CPU rounds alike.
 FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-fast-math"]
@@ -67,7 +69,7 @@ def extension(source: Path) -> Extension:
 setup(
     cmdclass={"build_ext": BuildExtensions},
     ext_modules=cythonize(
-        [extension(source) for source in sorted(Path("cython_core").rglob("*.pyx"))],
+        [Extension(SHARED, [], extra_compile_args=["-O1", "-g0"]), *map(extension, SOURCES)],
         build_dir="build/checked" if CHECKED else "build/cython",
         compiler_directives={
             "language_level": 3,
@@ -77,5 +79,7 @@ setup(
             "initializedcheck": CHECKED,
             "wraparound": False,
         },
+        # One copy of the memoryview machinery, not one per module: it halves the build.
+        shared_utility_qualified_name=SHARED,
     ),
 )

@@ -1,5 +1,6 @@
 """The benchmark suites, each with its own functions, dimensions, budgets and optima."""
 
+import functools
 import importlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -67,6 +68,7 @@ def _import_extra(module: str, extra: str) -> ModuleType:
         ) from error
 
 
+@functools.lru_cache(maxsize=1)  # consecutive runs mostly share their function
 def _cec2017(function: int, instance: int, dim: int) -> Landscape:
     compiled = cec2017(function, dim)
     return Landscape(compiled, compiled.lower, compiled.upper, compiled.optimum)

@@ -34,17 +34,29 @@ cdef inline Donor donor(Population population, Py_ssize_t slot) noexcept nogil:
     return Donor(population.rows[slot], population.values[slot])
 
 
+# The order of three values a, b, c by the bits (b < a, c < a, c < b). Rows 2 and 5 cannot occur.
+cdef extern from *:
+    """
+    static const unsigned char rde_sorted[8][3] = {
+        {0, 1, 2}, {0, 2, 1}, {0, 1, 2}, {2, 0, 1}, {1, 0, 2}, {0, 1, 2}, {1, 2, 0}, {2, 1, 0}};
+    """
+    const unsigned char SORTED "rde_sorted"[8][3]
+
+
 # With `ordered`, the best of the three guides, and the worst is subtracted (RDE's Eq. 5).
 cdef inline void set_donors(
     rde_recipe* recipe, Donor guide, Donor added, Donor subtracted, bint ordered
 ) noexcept nogil:
-    # Counts the donors ahead of each, since branches on these comparisons would mispredict.
-    cdef int swaps_first = ordered & (added.value < guide.value)
-    cdef int swaps_ends = ordered & (subtracted.value < guide.value)
-    cdef int swaps_last = ordered & (subtracted.value < added.value)
-    recipe.donor[swaps_first + swaps_ends] = guide.row
-    recipe.donor[1 - swaps_first + swaps_last] = added.row
-    recipe.donor[2 - swaps_ends - swaps_last] = subtracted.row
+    cdef int added_leads = ordered & (added.value < guide.value)
+    cdef int subtracted_leads = ordered & (subtracted.value < guide.value)
+    cdef int is_reversed = ordered & (subtracted.value < added.value)
+    # A table, since branches on these comparisons would mispredict.
+    cdef const unsigned char* order = SORTED[4 * added_leads + 2 * subtracted_leads + is_reversed]
+    cdef const double* rows[3]
+    cdef int k
+    rows[0], rows[1], rows[2] = guide.row, added.row, subtracted.row
+    for k in range(3):
+        recipe.donor[k] = rows[order[k]]
 
 
 # Ties win, except between infinite values.

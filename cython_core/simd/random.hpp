@@ -32,13 +32,12 @@ class Generator {
     // Strictly between 0 and 1.
     INLINE Vec uniform() { return as_real(bits() >> 12 | as_bits(1.0)) - (1 - 0x1p-53); }
 
-    // tan(pi u) for a uniform u, to a relative 1e-10.
+    // tan(pi u) for a uniform u, to a relative 2e-9.
     INLINE Vec cauchy() {
         // tan(pi u) (1/4 - u^2) / u in u^2, for |u| <= 1/2: the poles are divided out.
         static constexpr double c[] = {
-            0.7853981633757552,    -0.5577362550707219,   -0.13476994105531212,
-            -0.052623822609228335, -0.022656519501025832, -0.009067888323624623,
-            -0.0065588546419240385, 0.0};
+            0.7853981641353001, -0.557736475738578, -0.13475957804694907,
+            -0.05280152951098036, -0.021280521834487084, -0.013974976664879337};
         const Vec u = uniform() - 0.5;
         return u * polynomial(u * u, c) / fma(-u, u, 0.25);
     }

@@ -21,14 +21,21 @@ INLINE Vec jump(Generator &random, const rde_variation &variation, Vec base, ptr
     return variation.jump_share < 1 ? select(random.uniform() < variation.jump_share, moved, base) : moved;
 }
 
-INLINE Vec repair(Generator &random, const rde_variation &variation, Vec trial, Vec base,
-                  Mask from_mutant, ptrdiff_t j) {
-    const Vec lower = load(variation.box.lower + j), upper = load(variation.box.upper + j);
-    const Mask is_below = trial < lower, is_outside = is_below | (upper < trial);
-    if (__builtin_expect(!any(is_outside), 1)) return trial;
-    const Vec repaired = variation.redraws ? min(fma(random.uniform(), upper - lower, lower), upper)
-                                           : 0.5 * (select(is_below, lower, upper) + base);
-    return select(variation.confines ? is_outside : is_outside & from_mutant, repaired, trial);
+INLINE Mask is_outside(const rde_box &box, Vec x, ptrdiff_t j) {
+    return (x < load(box.lower + j)) | (load(box.upper + j) < x);
+}
+
+INLINE void repair(Generator &random, const rde_variation &variation, const rde_recipe &recipe,
+                   double *row) {
+    for (ptrdiff_t j = 0; j < variation.box.dim; j += kLanes) {
+        const Vec lower = load(variation.box.lower + j), upper = load(variation.box.upper + j);
+        const Vec trial = load(row + j), base = load(recipe.base + j);
+        Mask is_broken = is_outside(variation.box, trial, j);
+        if (!variation.confines) is_broken = is_broken & (trial == mutate(recipe, base, j));
+        const Vec mended = variation.redraws ? min(fma(random.uniform(), upper - lower, lower), upper)
+                                             : 0.5 * (select(trial < lower, lower, upper) + base);
+        store(row + j, select(is_broken, mended, trial));
+    }
 }
 
 // Returns how many coordinates came from the mutant, if kCounts.
@@ -39,6 +46,7 @@ INLINE int build_trial(Generator &random, const rde_variation &variation, const 
     const ptrdiff_t dim = variation.box.dim;
     Vec coordinate = lane_numbers();
     Bits bits = 0;
+    Mask has_left{};
     int n_taken = 0;
     for (ptrdiff_t j = 0; j < dim; j += kLanes, coordinate += kLanes) {
         // One draw decides four coordinates per lane, each by another 16 leading bits.
@@ -47,9 +55,11 @@ INLINE int build_trial(Generator &random, const rde_variation &variation, const 
         const Vec base = load(recipe.base + j);
         const Vec inherited = kJumps ? jump(random, variation, base, j) : base;
         const Vec trial = select(from_mutant, mutate(recipe, base, j), inherited);
-        store(row + j, repair(random, variation, trial, base, from_mutant, j));
+        store(row + j, trial);
+        has_left = has_left | is_outside(variation.box, trial, j);
         if (kCounts) n_taken += count(from_mutant & (coordinate < double(dim)));
     }
+    if (any(has_left)) repair(random, variation, recipe, row);
     return n_taken;
 }
 

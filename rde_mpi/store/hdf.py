@@ -1,6 +1,7 @@
 """The HDF5 settings that make files portable and damage detectable."""
 
 import contextlib
+import functools
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,14 +18,21 @@ def create_file(path: Path) -> h5py.File:
     # The 1.10 format checksums its metadata, attributes included. Files are never shared
     # while they are written, so locks, which fail on Lustre and NFS, would add nothing.
     file = h5py.File(path, "w", libver=("v110", "v110"), locking=False)
-    write_text(file, "format", FORMAT_NAME.encode())
-    file.attrs["format_version"] = FORMAT_VERSION
+    write_attribute(file, "format", FORMAT_NAME.encode())
+    write_attribute(file, "format_version", FORMAT_VERSION)
     return file
 
 
-def write_text(group: h5py.Group, name: str, text: bytes) -> None:
-    # Of fixed length, because variable-length strings live in a heap that has no checksum.
-    group.attrs[name] = np.bytes_(text)
+def write_attribute(group: h5py.Group, name: str, value: bytes | float) -> None:
+    # Bytes become a string of fixed length: those of variable length live in an unchecked heap.
+    array = np.array(value)
+    space = h5py.h5s.create(h5py.h5s.SCALAR)
+    h5py.h5a.create(group.id, name.encode(), hdf_type(array.dtype), space).write(array)
+
+
+@functools.lru_cache(maxsize=32)
+def hdf_type(dtype: np.dtype) -> h5py.h5t.TypeID:
+    return h5py.h5t.py_create(dtype)
 
 
 def write_array(group: h5py.Group, name: str, array: ArrayLike) -> None:

@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 
 from rde_mpi.errors import InputError
-from rde_mpi.store.hdf import create_file, write_array, write_text
+from rde_mpi.store.hdf import create_file, write_array, write_attribute
 from rde_mpi.store.records import Aggregate, Plan, RunInfo, Series, differences, encode
 from rde_mpi.store.results import Record
 from rde_mpi.store.run import Run, read_in_pieces
@@ -58,7 +58,7 @@ def write_packed(
         for number, record in enumerate(records):
             group = file.create_group(f"records/{number}")
             if isinstance(record, Aggregate):
-                write_text(group, "about", encode(record))
+                write_attribute(group, "about", encode(record))
             else:
                 populations = record.has_populations and keeps_populations(record.index)
                 _copy_run(record, group, populations, compress)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from cython_core._simd import fletcher32
 from rde_mpi.errors import JobFailed
-from rde_mpi.store.hdf import create_file
+from rde_mpi.store.hdf import create_file, hdf_type
 from rde_mpi.store.layout import flush_to_disk, partial_path
 from rde_mpi.store.records import RunInfo
 from rde_mpi.store.writer import describe_run
@@ -36,7 +36,7 @@ class _Table:
         if folder:
             file.require_group(folder)
         self._id = h5py.h5d.create(
-            file.id, name.encode(), h5py.h5t.py_create(first.dtype), space, options
+            file.id, name.encode(), hdf_type(first.dtype), space, options
         )
         self._chunk = np.empty(first.nbytes + _CHECKSUM_BYTES, np.uint8)
         self._n_rows = 0

@@ -6,15 +6,15 @@ from pathlib import Path
 import h5py
 from numpy.typing import ArrayLike
 
-from rde_mpi.store.hdf import create_file, write_array, write_text
+from rde_mpi.store.hdf import create_file, write_array, write_attribute
 from rde_mpi.store.layout import AGGREGATE_NAME, PLAN_NAME, publishing, run_path, series_folder
 from rde_mpi.store.records import Aggregate, Plan, RunInfo, encode
 
 
 def describe_run(group: h5py.Group, info: RunInfo) -> None:
-    write_text(group, "about", encode(info))
+    write_attribute(group, "about", encode(info))
     # Repeated outside the JSON for quick scripts.
-    group.attrs["error"] = info.error
+    write_attribute(group, "error", float(info.error))
 
 
 def write_run(root: Path, info: RunInfo, arrays: Mapping[str, ArrayLike]) -> None:
@@ -31,7 +31,7 @@ def write_aggregate(root: Path, aggregate: Aggregate) -> None:
     folder = series_folder(root, aggregate)
     folder.mkdir(parents=True, exist_ok=True)
     with publishing(folder / AGGREGATE_NAME) as partial, create_file(partial) as file:
-        write_text(file, "about", encode(aggregate))
+        write_attribute(file, "about", encode(aggregate))
 
 
 def write_plan(root: Path, plan: Plan) -> None:
