@@ -9,7 +9,7 @@ from importlib import import_module
 
 from rde_mpi import __version__
 from rde_mpi.console import Parser, say
-from rde_mpi.errors import InputError, JobFailed
+from rde_mpi.errors import DamagedFile, InputError, JobFailed
 
 # Each module has `add_arguments(parser)` and `run(args)`, and is imported only when it is used.
 _COMMANDS = {
@@ -38,6 +38,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         args = _parser(arguments).parse_args(arguments or ["--help"])
         args.run_command(args)
         sys.stdout.flush()
+    except DamagedFile as error:
+        say(f"error: {error}; move it away, or rerun its job with --verify to redo it")
+        return 2
     except InputError as error:
         say(f"error: {error}")
         return 2

@@ -1,11 +1,12 @@
 """Rank the algorithms of one setting over the functions on which all of them have runs."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.outcomes import Outcomes, read_curves, shared_checkpoints
-from analysis.samples import Problem
+from analysis.outcomes import Curves, Outcomes, read_curves, shared_checkpoints
+from analysis.samples import Problem, Sample
 from analysis.stats.scores import pairwise_score, u_score
 from analysis.stats.significance import Friedman, friedman
 from analysis.study import Study
@@ -27,7 +28,11 @@ class Ranking:
 
 
 def rank_algorithms(
-    study: Study, found: Outcomes, *, ties_by_order: bool = False
+    study: Study,
+    found: Outcomes,
+    *,
+    ties_by_order: bool = False,
+    curves_of: Callable[[Sample], Curves] = read_curves,
 ) -> Ranking | None:
     """Return None if there are not two algorithms with runs on a common function."""
     tested = {key: outcome for key, outcome in found.of.items() if outcome.results.size}
@@ -42,18 +47,22 @@ def rank_algorithms(
         caveats.append(f"Left out, as not every algorithm has runs: {name_functions(skipped)}.")
     means = np.array([[tested[a, p].description.mean for a in labels] for p in problems])
     limits = {problem: tested[labels[0], problem].evals for problem in problems}
-    scores, remarks = _scores(study, labels, limits, ties_by_order)
+    scores, remarks = _scores(study, labels, limits, ties_by_order, curves_of)
     return Ranking(labels, problems, friedman(means), scores, caveats + remarks)
 
 
 def _scores(
-    study: Study, labels: list[str], limits: dict[Problem, int], ties_by_order: bool
+    study: Study,
+    labels: list[str],
+    limits: dict[Problem, int],
+    ties_by_order: bool,
+    curves_of: Callable[[Sample], Curves],
 ) -> tuple[Floats | None, list[str]]:
     """Sum both scores over the problems, each up to its limit, and say what had to be cut."""
     scores = np.zeros((2, len(labels)))
     cut_runs, cut_checkpoints = [], []
     for problem, limit in limits.items():
-        curves = [read_curves(study.samples[label, problem]) for label in labels]
+        curves = [curves_of(study.samples[label, problem]) for label in labels]
         evals = shared_checkpoints([own.evals for own in curves])
         n_runs = min(len(own.results) for own in curves)
         if any(len(own.results) > n_runs for own in curves):

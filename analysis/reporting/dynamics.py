@@ -28,7 +28,7 @@ TITLES = {
 _MAX_QUANTITIES = 12
 _NOT_TRACED = {"n_evals", "archive_size", "best", "mean", "median", "sd", "worst"}
 _PERCENT = np.arange(101.0)
-_SNAPSHOTS = (0, 0.05, 0.2, 0.4, 0.7, 1)
+_SNAPSHOTS = (0, 0.05, 0.3, 0.6, 0.85, 1)
 _SMALLEST_SPREAD = 1e-12
 
 
@@ -117,7 +117,7 @@ def _draw(axes: Axes, name: str, runs: Mapping[str, Floats], looks: Mapping[str,
 
 
 def population(run: Run, look: Look) -> Figure:
-    """Draw snapshots of a population in the plane of its two principal components."""
+    """Draw snapshots of a population along its two principal axes through the best point."""
     evals = run.stats["n_evals"]
     nearest = [int(np.abs(evals - share * evals[-1]).argmin()) for share in _SNAPSHOTS]
     generations = list(dict.fromkeys(nearest))
@@ -134,7 +134,7 @@ def population(run: Run, look: Look) -> Figure:
             f"{evals[g] / run.max_evals:.0%}, {len(cloud)} points"
             for g, cloud in zip(generations, clouds, strict=True)
         ],
-        f"First and second principal component on F{run.function}, run {run.index}",
+        f"F{run.function}, run {run.index}: offset from the best point along two principal axes",
         legend=[look],
         dots=True,
         columns=len(_SNAPSHOTS),

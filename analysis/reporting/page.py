@@ -64,6 +64,10 @@ class Page:
         )
 
     def table(self, grid: Grid) -> None:
+        for piece in grid.pieces():
+            self._table(piece)
+
+    def _table(self, grid: Grid) -> None:
         starts = {span.start for span in grid.spans[1:]}
 
         def line(tag: str, row: list[Cell]) -> str:

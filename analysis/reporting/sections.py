@@ -50,14 +50,20 @@ def write_report(
             chapter.distributions(chapter.study_of_runs)
         chapter.ranks()
         chapter.timing()
+        if len(chapters) == 1:
+            _jobs(page, study)
         chapter.outside_box()
         chapter.inside_runs()
         chapter.populations(project)
     if len(chapters) > 1:
         page.chapter("All settings")
+        _jobs(page, study)
     page.section("Provenance")
     page.table(provenance.algorithms(study))
     page.table(provenance.environment(study))
+
+
+def _jobs(page: Page, study: Study) -> None:
     if timing.timed(study.runs):
         page.table(timing.by_job(study)[1])
         with page.folded("Time per rank"):
@@ -76,7 +82,12 @@ class _Chapter:
         labels = list(dict.fromkeys(label for label, _ in with_runs))
         self.study_of_runs = Study(labels, with_runs) if with_runs else None
         self.found = outcomes(study)
-        self.ranking = rank_algorithms(study, self.found)
+        self.curves = {key: read_curves(sample) for key, sample in with_runs.items()}
+        self.ranking = rank_algorithms(
+            study,
+            self.found,
+            curves_of=lambda sample: self.curves[sample.algorithm, sample.problem],
+        )
 
     def verdict(self) -> None:
         context = f"{self.setting}, {count(len(self.study.problems), 'function')}"
@@ -96,14 +107,13 @@ class _Chapter:
                 page.table(summarise(study, found, label)[1])
 
     def distributions(self, study: Study) -> None:
-        curves = {key: read_curves(sample) for key, sample in study.samples.items()}
         kind = quantity(study.samples.values())
         zeros = " On a log axis, an error of 0 is drawn at 1e-8." if kind == "error" else ""
         self.page.section("Convergence")
         self._paged(
             "convergence",
             study.problems,
-            partial(result_figures.convergence, study, curves=curves, looks=self.looks),
+            partial(result_figures.convergence, study, curves=self.curves, looks=self.looks),
             "Median of the runs, with a band between the quartiles. "
             f"The first 2% of the budget may lie above the axis.{zeros}",
         )
@@ -118,7 +128,7 @@ class _Chapter:
             self.page.section("Runtime ECDFs")
             self._figure(
                 "ecdf",
-                result_figures.runtime_ecdf(study, shared, curves, self.looks),
+                result_figures.runtime_ecdf(study, shared, self.curves, self.looks),
                 f"The share of {len(result_figures.TARGETS)} targets, log-spaced from 1e4 to 1e-8 "
                 f"above the {'optimum' if kind == 'error' else 'best value found'}, that runs have "
                 "reached, on the functions that all algorithms have. Higher is better.",
@@ -188,9 +198,9 @@ class _Chapter:
             return
         self.page.section("Populations")
         self.page.paragraph(
-            "One run of each algorithm at several shares of the budget, in the plane of its two "
-            "principal components. The cross is the best point that the run found. Grey is the "
-            "snapshot before, and each panel zooms to hold both."
+            "One run of each algorithm at several shares of the budget, projected on the two "
+            "directions in which it spreads most around the best point that it found (the cross). "
+            "Grey is the snapshot before, and each panel zooms to hold both."
         )
         for label in dict.fromkeys(run.algorithm for run in stored):
             own = (run for run in stored if run.algorithm == label)

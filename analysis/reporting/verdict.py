@@ -1,11 +1,14 @@
 """Say in words who wins, and by which test."""
 
-from analysis.comparison import Duel, duels_of
+from analysis.comparison import Duel, Verdict, duels_of
 from analysis.outcomes import Outcomes
 from analysis.ranking import Ranking
+from analysis.stats import significance
 from analysis.tables.grid import probability
 from analysis.tables.results import name_functions
 from rde_mpi.console import count
+
+_MAX_TALLIES = 5  # against the next best; more would bury the verdict
 
 
 def verdict(
@@ -14,6 +17,9 @@ def verdict(
     """Return a headline and the points that support it."""
     if ranking is None:
         return _without_rivals(found)
+    if len(ranking.problems) == 1:
+        headline, points = _on_one_problem(found, ranking, alpha)
+        return headline, points + ranking.caveats + _outside(found)
     leader = ranking.algorithms[ranking.best_first[0]]
     duels = duels_of(leader, found, alpha=alpha, holm=holm)
     if len(ranking.algorithms) == 2:
@@ -21,7 +27,8 @@ def verdict(
         headline, points = _of_two(leader, rival, duels[rival])
     else:
         headline, points = _of_many(ranking, alpha)
-    tallies = "; ".join(f"{d.tally} against {rival}" for rival, d in duels.items() if d.verdicts)
+    nearest = [ranking.algorithms[i] for i in ranking.best_first[1 : 1 + _MAX_TALLIES]]
+    tallies = "; ".join(f"{duels[rival].tally} against {rival}" for rival in nearest)
     points.append(
         f"Function by function (Wilcoxon rank-sum test at {alpha:g}"
         f"{', Holm-corrected' if holm else ''}), {leader} wins/ties/loses {tallies}."
@@ -37,6 +44,26 @@ def verdict(
         ]
         points.append(f"Highest U-score: {best[0]}. Highest CEC2026 score: {best[1]}.")
     return headline, points + ranking.caveats + _outside(found)
+
+
+def _on_one_problem(found: Outcomes, ranking: Ranking, alpha: float) -> tuple[str, list[str]]:
+    """Tests across functions have nothing to work on, so the runs decide."""
+    (problem,) = ranking.problems
+    runs = {label: found.of[label, problem].results for label in ranking.algorithms}
+    tests = {a: {b: significance.rank_sum(runs[a], runs[b]) for b in runs if b != a} for a in runs}
+    leader = max(tests, key=lambda label: sum(test.effect for test in tests[label].values()))
+    adjusted = significance.holm([test.p for test in tests[leader].values()])
+    verdicts = {
+        rival: Verdict(test, p, alpha)
+        for (rival, test), p in zip(tests[leader].items(), adjusted, strict=True)
+    }
+    listed = "; ".join(f"{b}, p = {probability(each.p_holm)}" for b, each in verdicts.items())
+    points = [f"Wilcoxon rank-sum test at {alpha:g}, Holm-corrected, of {leader} against {listed}."]
+    if any(each.too_few for each in verdicts.values()):
+        points.append("There are too few runs for that test.")
+    if all(each.outcome == "win" for each in verdicts.values()):
+        return f"{leader} wins on {problem.name}.", points
+    return f"No algorithm is significantly ahead of all others on {problem.name}.", points
 
 
 def _of_two(leader: str, rival: str, duel: Duel) -> tuple[str, list[str]]:

@@ -1,7 +1,9 @@
 """A table laid out for reading, in no format yet. All of its strings are plain text."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+_GROUPS_PER_PAGE = 6  # as many algorithms as the RDE paper's Table I has
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,40 @@ class Grid:
             spans.append(range(start, start + width))
             start += width
         return spans
+
+    def pieces(self, max_rows: int | None = None) -> list["Grid"]:
+        """Cut the grid to fit a page's width, and `max_rows`. The last piece has the notes."""
+        narrow = [self]
+        if (n_groups := len(self.groups) - 1) > _GROUPS_PER_PAGE:
+            step = math.ceil(n_groups / math.ceil(n_groups / _GROUPS_PER_PAGE))
+            others = range(1, n_groups + 1)
+            narrow = [self._only([0, *others[i : i + step]]) for i in range(0, n_groups, step)]
+        n_rows = max_rows or len(self.body)
+        pieces = [
+            replace(
+                grid,
+                title=f"{self.title} (continued)",
+                body=grid.body[start : start + n_rows],
+                footer=grid.footer if start + n_rows >= len(self.body) else [],
+                legend=[],
+                caveats=[],
+            )
+            for grid in narrow
+            for start in range(0, len(self.body), n_rows)
+        ]
+        pieces[0].title = self.title
+        pieces[-1].legend, pieces[-1].caveats = self.legend, self.caveats
+        return pieces
+
+    def _only(self, groups: list[int]) -> "Grid":
+        columns = [column for group in groups for column in self.spans[group]]
+        return replace(
+            self,
+            header=[self.header[i] for i in columns],
+            body=[[row[i] for i in columns] for row in self.body],
+            groups=[self.groups[i] for i in groups],
+            footer=[[row[i] for i in groups] for row in self.footer],
+        )
 
 
 def cells(*texts: object) -> list[Cell]:

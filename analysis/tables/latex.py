@@ -41,9 +41,7 @@ _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"r
 
 
 def to_latex(grids: list[Grid]) -> str:
-    floats = [
-        _float(grid, start) for grid in grids for start in range(0, len(grid.body), _ROWS_PER_PAGE)
-    ]
+    floats = [_float(piece) for grid in grids for piece in grid.pieces(_ROWS_PER_PAGE)]
     for i in range(_FLOATS_IN_FLIGHT, len(floats), _FLOATS_IN_FLIGHT):
         floats[i] = f"\\clearpage\n{floats[i]}"
     return "% Needs \\usepackage{booktabs}; with graphicx, a wide table shrinks to fit.\n" + (
@@ -51,12 +49,11 @@ def to_latex(grids: list[Grid]) -> str:
     )
 
 
-def _float(grid: Grid, start: int) -> str:
-    is_last = start + _ROWS_PER_PAGE >= len(grid.body)
+def _float(grid: Grid) -> str:
     lines = [
         r"\begin{table}[htbp]",
         r"\centering\footnotesize\setlength{\tabcolsep}{4pt}\providecommand{\resizebox}[3]{#3}",
-        rf"\caption{{{_escape(grid.title)}{' (continued)' if start else ''}}}",
+        rf"\caption{{{_escape(grid.title)}}}",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{('l' * grid.n_left).ljust(len(grid.header), 'r')}}}",
         r"\toprule",
@@ -65,11 +62,11 @@ def _float(grid: Grid, start: int) -> str:
         lines.append(_spanning([name for name, _ in grid.groups], grid))
         lines.append("".join(rf"\cmidrule(lr){{{s.start + 1}-{s.stop}}}" for s in grid.spans[1:]))
     lines += [_row(list(map(_escape, grid.header))), r"\midrule"]
-    lines += [_row(list(map(_cell, row))) for row in grid.body[start : start + _ROWS_PER_PAGE]]
-    if is_last and grid.footer:
+    lines += [_row(list(map(_cell, row))) for row in grid.body]
+    if grid.footer:
         lines += [r"\midrule", *(_spanning(row, grid) for row in grid.footer)]
     lines += [r"\bottomrule", r"\end{tabular}}"]
-    if is_last and grid.notes:
+    if grid.notes:
         lines.append(rf"\par\smallskip\raggedright {' '.join(map(_escape, grid.notes))}\par")
     return "\n".join([*lines, r"\end{table}"])
 

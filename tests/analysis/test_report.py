@@ -80,6 +80,14 @@ def test_the_verdict_claims_no_more_than_the_tests_show(folder, labels, n_functi
     assert headline(folder).startswith(expected)
 
 
+def test_on_a_single_problem_the_runs_decide(folder):
+    folder.runs("a", range(10, 16))
+    folder.runs("b", range(6))
+    assert headline(folder) == "b wins on F1."
+    folder.runs("c", range(1, 7))
+    assert headline(folder).startswith("No algorithm is significantly ahead")
+
+
 def test_convergence_draws_the_median_and_the_ecdf_counts_targets(folder):
     folder.curves("_a", [[1e5, 2, 0], [1e5, 2e-2, 0], [1e5, 2e3, 0]])
     study = load_study([folder])

@@ -1,4 +1,5 @@
 import shutil
+import struct
 
 import pytest
 
@@ -98,3 +99,15 @@ def test_bad_input_gets_one_line_and_status_2(folder, cli, arguments, message):
 def test_a_path_without_results_is_refused(tmp_path, cli):
     assert "holds no finished run" in cli("summary", tmp_path).err
     assert "does not exist" in cli("summary", tmp_path / "absent").err
+
+
+def test_a_flipped_bit_in_a_curve_is_named_with_the_remedy(folder, cli):
+    folder.curves("a", [[9, 1234.5, 1]])
+    (path,) = folder.path.rglob("run-*.h5")
+    content = bytearray(path.read_bytes())
+    content[content.index(struct.pack("<d", 1234.5))] ^= 1
+    path.write_bytes(content)
+    result = cli("summary", folder, "--at", "10%")
+    assert (result.status, result.out) == (2, "")
+    assert str(path) in result.err
+    assert "--verify" in result.err

@@ -57,3 +57,12 @@ def test_latex_compiles(odd_names, tmp_path, packages):
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout
     assert "Float too large" not in result.stdout
+
+
+def test_a_wide_latex_table_continues_with_each_algorithm_once(folder):
+    for error in range(1, 9):
+        folder.runs(f"a{error}", [error])
+    tables = analysis.compare(folder).render("latex").split(r"\begin{table}")[1:]
+    shown = [[e for e in range(1, 9) if f"{e}.00E+00" in t and f"{{a{e}}}" in t] for t in tables]
+    assert shown == [[1, 2, 3, 4], [5, 6, 7, 8]]
+    assert all("W/T/L &" in table.replace("}", "") for table in tables)
