@@ -126,7 +126,7 @@ cdef class Breeder:
 
         k is the cyclic distance from a random cut. One more random coordinate is always taken.
         """
-        cdef Py_ssize_t i, j, k, left, right, n = points.shape[0], dim = points.shape[1]
+        cdef Py_ssize_t i, j, left, right, n = points.shape[0], dim = points.shape[1]
         if mutants.shape[1] != dim or not mutants.shape[0] == len(rates) == len(tapers) == n:
             raise ValueError("need a mutant, a rate and a taper for each point")
         result = np.empty((n, dim))
@@ -137,7 +137,7 @@ cdef class Breeder:
             sources[0], sources[1] = &points[i, 0], &mutants[i, 0]
             rate, decay = rates[i], exp(-tapers[i] / dim)
             left = right = self.random.below(dim)
-            for k in range((dim + 1) // 2):
+            for _ in range((dim + 1) // 2):
                 left = left - 1 if left else dim - 1
                 trials[i, left] = sources[self.random.chance(rate)][left]
                 trials[i, right] = sources[self.random.chance(rate)][right]
