@@ -68,11 +68,10 @@ def read_axes(grid: Grid, block: Block, runs_in: str) -> Axes:
 
 
 def _is_header(grid: Grid, row: Cells, index: int, n_rows: int) -> bool:
-    numbers, texts = grid.numbers(row), grid.texts(row)
-    if texts and not numbers:
+    if grid.texts(row) and not grid.numbers(row):
         return True
     # Run numbers come first, or after a column that says "Run".
-    return index < min(2, n_rows - 1) and is_count(numbers)
+    return index < min(2, n_rows - 1) and is_count(grid.numbers(row))
 
 
 def _is_label(grid: Grid, column: Cells, headings: list[Cell]) -> bool:

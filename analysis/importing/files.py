@@ -13,6 +13,7 @@ from analysis.importing.layouts import read_layout
 from analysis.importing.limit import read_bytes
 from analysis.importing.options import Options
 from analysis.importing.reading import Reading
+from analysis.importing.summary_table import split_spreads
 from rde_mpi.errors import InputError
 from rde_mpi.store.results import PathArgument
 
@@ -21,6 +22,7 @@ _RESULT_NAME = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _IOH_DATA = re.compile(r"IOHprofiler_f\d+_DIM\d+\.dat")
+_FIRST_ROWS = 200
 _FEWEST_NUMBERS = 5  # a sheet or variable with fewer, beside a larger one, holds notes
 
 
@@ -65,7 +67,7 @@ def read_file(path: Path, options: Options) -> list[Reading]:
 
 
 def _read_parts(grids: list[Grid], options: Options) -> list[Reading]:
-    sizes = [sum(len(grid.numbers(row.cells)) for row in grid.rows[:200]) for grid in grids]
+    sizes = [_count_numbers(split_spreads(grid, options)) for grid in grids]
     if not any(sizes):
         raise InputError("it holds no numbers; check that it is a result file, saved completely")
     fewest = min(_FEWEST_NUMBERS, max(sizes))
@@ -83,6 +85,10 @@ def _read_parts(grids: list[Grid], options: Options) -> list[Reading]:
         reading.layout += f"; skipped as notes: {notes}" if notes else ""
         readings.append(reading)
     return readings
+
+
+def _count_numbers(grid: Grid) -> int:
+    return sum(len(grid.numbers(row.cells)) for row in grid.rows[:_FIRST_ROWS])
 
 
 def _expand(pattern: Path) -> list[Path]:

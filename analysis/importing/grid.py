@@ -50,6 +50,7 @@ class Grid:
         texts = dict.fromkeys(c for row in self.rows for c in row.cells if isinstance(c, str))
         self.decimal = decimal or _decimal_mark(texts)
         self._numbers = {text: _parse(text, self.decimal) for text in texts} | {"": math.nan}
+        self._texts = {text for text, number in self._numbers.items() if number is None}
 
     def number(self, cell: Cell) -> float | None:
         """Return the cell's number; NaN if it is empty or says so (`n/a`); None for other text."""
@@ -61,7 +62,7 @@ class Grid:
 
     def texts(self, cells: Iterable[Cell]) -> list[str]:
         """Return the cells that are neither numbers nor empty."""
-        return [c for c in cells if isinstance(c, str) and self._numbers[c] is None]
+        return [cell for cell in cells if cell in self._texts and isinstance(cell, str)]
 
 
 def clean(text: str) -> str:
