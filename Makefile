@@ -30,7 +30,7 @@ $(VENV)/.tools: requirements-dev.txt | $(VENV)/.installed
 	touch $@
 
 test: install $(VENV)/.tools
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist loadgroup
 
 # Needs Debian's slurmctld, slurmd, slurm-client, munge and openmpi-bin.
 test-cluster: install $(VENV)/.tools

@@ -37,8 +37,13 @@ def parse_bounds(bounds: Any) -> tuple[Floats, Floats]:
     return pairs[:, 0], pairs[:, 1]
 
 
+def evaluate_each(function: Callable[[Floats], Any], points: Floats) -> list[Any]:
+    # Not `map`, which would take a StopIteration from the function for its own end.
+    return [function(x) for x in points]
+
+
 def point_by_point(
-    function: Callable[[Floats], Any], map_points: Map = map
+    function: Callable[[Floats], Any], map_points: Map = evaluate_each
 ) -> Callable[[Floats], list[float]]:
     """Turn a function of one point into a function of a batch."""
     return lambda points: [_one_number(value) for value in map_points(function, points)]

@@ -21,7 +21,7 @@ from cython_core.objective import Objective
 from cython_core.population import Population
 from cython_core.recorder import CallbackRecorder
 from rde_mpi.algorithms.entries import built_in_entry, parse_settings
-from rde_mpi.callables import Floats, Map, parse_bounds, point_by_point
+from rde_mpi.callables import Floats, Map, evaluate_each, parse_bounds, point_by_point
 from rde_mpi.checks import whole_number
 from rde_mpi.errors import InputError
 from rde_mpi.parallel.environment import usable_cores
@@ -243,7 +243,7 @@ def _as_map(workers: int | Map, fun: Callable[[Floats], Any]) -> Iterator[Map]:
 
     def map_points(function: Callable[[Floats], Any], points: Floats) -> list[Any]:
         parts = np.array_split(points, min(len(points), 4 * n_workers))
-        futures = [pool.submit(_evaluate_each, function, part) for part in parts]
+        futures = [pool.submit(evaluate_each, function, part) for part in parts]
         for future in as_completed(futures):
             future.result()  # the first exception, without waiting for earlier parts
         return [value for future in futures for value in future.result()]
@@ -253,7 +253,3 @@ def _as_map(workers: int | Map, fun: Callable[[Floats], Any]) -> Iterator[Map]:
         pool.shutdown()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-
-
-def _evaluate_each(function: Callable[[Floats], Any], points: Floats) -> list[Any]:
-    return [function(x) for x in points]

@@ -7,9 +7,9 @@ from pathlib import Path
 from rde_mpi.algorithms.entries import Entry
 from rde_mpi.errors import DamagedFile, InputError
 from rde_mpi.job import Pairing
-from rde_mpi.store.layout import RUN_NAME, algorithm_folder, run_path
+from rde_mpi.store.layout import RUN_NAME, algorithm_folder, run_path, series_folder
 from rde_mpi.store.records import Plan, RunInfo, Series, differences
-from rde_mpi.store.results import scan
+from rde_mpi.store.results import open_results, scan
 from rde_mpi.store.run import Run
 
 Key = tuple[str, str, int, int, int]
@@ -55,7 +55,20 @@ def take_stock(out: Path, pairings: list[Pairing], *, verify: bool, mix_revision
                 raise InputError(_refusal(out, record, changed))
             elif isinstance(record, Run):
                 stock.runs[record.key][record.index] = replace(record, params={}, provenance={})
+    for pairing in next(iter(by_label.values())):
+        _check_same_problem(out, pairing.plan)
     return stock
+
+
+def _check_same_problem(out: Path, plan: Plan) -> None:
+    """Every label of a folder must have met the same version of a user's problem."""
+    for folder in out.glob(f"*/{series_folder(out, plan).name}") if plan.problem_hash else ():
+        run = next(iter(open_results(folder, on_damage=lambda *_: None)), None)
+        if run is not None and run.problem_hash not in ("", plan.problem_hash):
+            raise InputError(
+                f"{out} already holds runs on {plan.suite} from before its source, bounds or "
+                "optimum changed; undo the edit, rename the function, or use another --out"
+            )
 
 
 def _check_file(run: Run, out: Path, verify: bool) -> None:
@@ -76,7 +89,6 @@ def _as_this_job_would_store(
         **entry.identity(),
         "seed": any_plan.seed,
         "max_evals": (peer or stored).max_evals,
-        "problem_hash": (peer or stored).problem_hash,
     }
     return Series(**stored.settings() | wanted)
 
@@ -87,13 +99,8 @@ def _refusal(out: Path, stored: Series, changed: list[str]) -> str:
     first = changed[0].partition(" ")[0]
     if stored.seed is None:
         return f"{held} as imported results; {elsewhere}"
-    if first in ("source_hash", "problem_hash"):
-        what = (
-            "algorithm's source"
-            if first == "source_hash"
-            else "problem's source, bounds or optimum"
-        )
-        return f"{held} from before the {what} changed; undo the edit, or {elsewhere}"
+    if first == "source_hash":
+        return f"{held} from before its source changed; undo the edit, or {elsewhere}"
     if first == "revision" and len(changed) == 1:
         return (
             f"{held} from another release, with a different {changed[0]}; "

@@ -29,6 +29,7 @@ SILENCE_SECONDS = 120.0
 
 class _Briefing(NamedTuple):
     job: bytes  # pickled, because only workers load the modules that unpickling imports
+    host: str  # of rank 0
     titles: list[str]
     tasks: list[Task]
 
@@ -111,7 +112,9 @@ def _lead(
         broadcast(world, status)
         return tally, status
 
-    briefing = _Briefing(pickle.dumps(tally.job), tally.job.titles, tally.tasks)
+    briefing = _Briefing(
+        pickle.dumps(tally.job), socket.gethostname(), tally.job.titles, tally.tasks
+    )
     broadcast(world, briefing)
     try:
         _collect(world, tally, _start_crew(world, briefing, worker), stops)
@@ -180,7 +183,7 @@ def _follow(world: "Intracomm", worker: Worker, stops: StopRequests) -> int:
         has_news = halt or (finished and (crew.is_idle or waited > world.size / 100))
         if not sending.Test():
             if waited > SILENCE_SECONDS:
-                _abort(world, _silence(0, "the first host"))
+                _abort(world, _silence(0, briefing.host))
         elif has_news or waited > SILENCE_SECONDS / 6:
             sending = world.issend(_Report(world.rank, host, finished, halt), 0)
             finished, sent_at = [], clock.now()

@@ -44,7 +44,7 @@ def write_array(group: h5py.Group, name: str, array: ArrayLike) -> None:
 def reading(path: Path) -> Iterator[h5py.File]:
     """Open a result file. Whatever goes wrong in reading it is raised as an `InputError`."""
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        with _open(path) as file:
             yield file
     except InputError:
         raise
@@ -52,7 +52,21 @@ def reading(path: Path) -> Iterator[h5py.File]:
         # An error number comes from the system, and says nothing against the file's content.
         if isinstance(error, OSError) and error.errno:
             raise InputError(f"cannot read {path}: {os.strerror(error.errno)}") from error
+        if "already open for write" in str(error):
+            raise InputError(
+                f"{path} is open for writing; close it in the other program"
+            ) from error
         raise DamagedFile(f"{path} {_diagnosis(str(error))}") from error
+
+
+def _open(path: Path) -> h5py.File:
+    try:
+        return h5py.File(path, "r", locking=False)
+    except OSError as error:
+        # The user has it open with h5py too, and HDF5 wants the same setting as theirs.
+        if "locking flag" not in str(error):
+            raise
+        return h5py.File(path, "r")
 
 
 def check_format(file: h5py.File, path: Path) -> None:

@@ -35,9 +35,7 @@ class _Table:
         folder = name.rpartition("/")[0]
         if folder:
             file.require_group(folder)
-        self._id = h5py.h5d.create(
-            file.id, name.encode(), hdf_type(first.dtype), space, options
-        )
+        self._id = h5py.h5d.create(file.id, name.encode(), hdf_type(first.dtype), space, options)
         self._chunk = np.empty(first.nbytes + _CHECKSUM_BYTES, np.uint8)
         self._n_rows = 0
 
