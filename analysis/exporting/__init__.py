@@ -8,7 +8,8 @@ from analysis.exporting.output import write_files
 from analysis.exporting.rules import RULES
 from analysis.exporting.submission import submission_files
 from analysis.exporting.tidy import runs_csv
-from analysis.study import Labels, Numbers, Sample, Study, load_study
+from analysis.samples import Sample
+from analysis.study import Labels, Numbers, Study, load_study
 from rde_mpi.console import printable, say
 from rde_mpi.errors import InputError
 from rde_mpi.store.results import PathArgument

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.exporting.output import File, file_names
-from analysis.study import Sample
+from analysis.samples import Sample
 from rde_mpi import __version__
 from rde_mpi.store.layout import safe_name
 from rde_mpi.store.run import Run

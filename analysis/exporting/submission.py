@@ -11,7 +11,7 @@ import numpy as np
 from analysis.exporting.manifest import MANIFEST_NAME, digest, read_manifest
 from analysis.exporting.output import File, file_names
 from analysis.exporting.rules import EVALS_PER_DIM, RULES, Rules, evals_at
-from analysis.study import Sample
+from analysis.samples import Sample
 from rde_mpi.console import format_numbers, printable, say
 from rde_mpi.conventions import paper_number
 from rde_mpi.errors import InputError

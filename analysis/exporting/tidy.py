@@ -5,7 +5,7 @@ import io
 import math
 
 from analysis.csv_guard import guard
-from analysis.study import Sample
+from analysis.samples import Sample
 
 _NAMES = ("algorithm", "suite")
 _PROBLEM = ("function", "instance", "dim", "max_evals")

@@ -1,5 +1,6 @@
 """Start MPI, and wait on it without spinning."""
 
+import os
 import pickle
 import time
 from collections.abc import Callable
@@ -17,7 +18,7 @@ def connect(launch: Launch) -> "Intracomm":
     try:
         import mpi4py
 
-        mpi4py.rc.thread_level = "funneled"
+        mpi4py.rc(initialize=False, finalize=True)
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
         raise InputError(
@@ -25,15 +26,26 @@ def connect(launch: Launch) -> "Intracomm":
             f"({str(error).splitlines()[0]}); load your site's MPI module or "
             "`pip install mpich`, or leave out the launcher to use this machine's cores"
         ) from error
-    world = MPI.COMM_WORLD
-    if world.size == 1 and (launch.size or launch.rank):
-        vendor, (major, minor, _) = MPI.get_vendor()
+    vendor, (major, minor, _) = MPI.get_vendor()
+    remedy = (
+        f"does not match the MPI library ({vendor} {major}.{minor}); use that library's own "
+        "mpirun, `srun --mpi=pmi2` for MPICH or `srun --mpi=pmix` for Open MPI, "
+        "or point MPI4PY_LIBMPI at the launcher's library"
+    )
+    if not MPI.Is_initialized():
+        # This pair would abort inside MPI_Init, with a message that names no remedy.
+        lacks_pmix = vendor == "MPICH" and "pmix" not in MPI.Get_library_version().lower()
+        if lacks_pmix and "OMPI_COMM_WORLD_SIZE" in os.environ:
+            raise InputError(f"the launcher is Open MPI's, so it {remedy}")
+        MPI.Init_thread(MPI.THREAD_FUNNELED)
+    if MPI.COMM_WORLD.size == 1 and (launch.size or launch.rank):
         raise InputError(
             f"the launcher started {launch.size or 'several'} processes, but each sees itself as "
-            f"rank 0 of 1, so it does not match the MPI library ({vendor} {major}.{minor}); "
-            "use that library's own mpirun, `srun --mpi=pmi2` for MPICH or `srun --mpi=pmix` for "
-            "Open MPI, or point MPI4PY_LIBMPI at the launcher's library"
+            f"rank 0 of 1, so it {remedy}"
         )
+    # A copy, so that a script's own messages cannot be taken for reports.
+    world, duplicated = MPI.COMM_WORLD.Idup()
+    sleep_until(duplicated)
     return world
 
 

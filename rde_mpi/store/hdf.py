@@ -5,6 +5,7 @@ import functools
 import os
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -28,6 +29,16 @@ def write_attribute(group: h5py.Group, name: str, value: bytes | float) -> None:
     array = np.array(value)
     space = h5py.h5s.create(h5py.h5s.SCALAR)
     h5py.h5a.create(group.id, name.encode(), hdf_type(array.dtype), space).write(array)
+
+
+def read_attribute(group: h5py.Group, name: str) -> Any:
+    """Return a scalar attribute, or None. A third of the cost of `attrs`, which listing feels."""
+    if not h5py.h5a.exists(group.id, name.encode()):
+        return None
+    attribute = h5py.h5a.open(group.id, name.encode())
+    value = np.empty(attribute.shape, attribute.dtype)
+    attribute.read(value)
+    return value.tolist()
 
 
 @functools.lru_cache(maxsize=32)
@@ -70,9 +81,9 @@ def _open(path: Path) -> h5py.File:
 
 
 def check_format(file: h5py.File, path: Path) -> None:
-    if "format" not in file.attrs or file.attrs["format"] != FORMAT_NAME.encode():
+    if read_attribute(file, "format") != FORMAT_NAME.encode():
         raise DamagedFile(f"{path} is an HDF5 file, but not a result of rde-mpi")
-    version = int(file.attrs["format_version"])
+    version = int(read_attribute(file, "format_version"))
     if version > FORMAT_VERSION:
         raise NewerFormat(
             f"{path} has format version {version} and this release reads up to "

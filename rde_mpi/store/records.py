@@ -86,15 +86,14 @@ def encode(record: Series) -> bytes:
     return json.dumps(content).encode("ascii")
 
 
-def decode(kind: type[RecordT], text: bytes, **extra: Any) -> RecordT:
-    """Invert `encode`, ignoring fields that a later release added."""
-    content = json.loads(text)
+def decode(kind: type[RecordT], content: dict[str, Any]) -> RecordT:
+    """Build a record from its parsed JSON, ignoring fields that a later release added."""
     known: dict[str, Any] = {
         entry.name: float(content[entry.name]) if entry.type is float else content[entry.name]
         for entry in fields(kind)
         if entry.name in content
     }
-    return kind(**known | extra)
+    return kind(**known)
 
 
 def differences(stored: Series, wanted: Series) -> list[str]:

@@ -8,7 +8,7 @@ from pathlib import Path
 import h5py
 
 from rde_mpi.errors import DamagedFile, InputError
-from rde_mpi.store.hdf import check_format, reading
+from rde_mpi.store.hdf import check_format, read_attribute, reading
 from rde_mpi.store.layout import AGGREGATE_NAME, PLAN_NAME, RUN_NAME
 from rde_mpi.store.records import Aggregate, Plan, decode
 from rde_mpi.store.run import Run
@@ -73,30 +73,29 @@ def read_records(path: Path) -> Iterator[Record]:
         return
     with reading(path) as file:
         check_format(file, path)
-        if "about" in file.attrs:
-            yield _read_record(file, path, "/")
+        if about := read_attribute(file, "about"):
+            yield _decode_record(about, path, "/")
             return
-        yield from (decode(Plan, text) for text in _packed_plans(file))
+        yield from (decode(Plan, json.loads(text)) for text in _packed_plans(file))
         for name in sorted(file["records"], key=int):
-            yield _read_record(file["records"][name], path, f"/records/{name}")
+            group = file["records"][name]
+            yield _decode_record(read_attribute(group, "about"), path, group.name)
 
 
 def read_plan(path: Path) -> Plan:
     try:
-        return decode(Plan, path.read_bytes())
+        return decode(Plan, json.loads(path.read_bytes()))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     except (TypeError, ValueError) as error:
         raise DamagedFile(f"{path} is not a plan of rde-mpi") from error
 
 
-def _read_record(group: h5py.Group, path: Path, name: str) -> Run | Aggregate:
-    text = group.attrs["about"]
-    if "curve" in group:
-        return decode(Run, text, path=path.absolute(), group=name)
-    if "index" in json.loads(text):
-        raise DamagedFile(f"{path} is damaged (a run has lost its curve)")
-    return decode(Aggregate, text)
+def _decode_record(about: bytes, path: Path, group: str) -> Run | Aggregate:
+    content = json.loads(about)
+    if "index" in content:
+        return decode(Run, content | {"path": path.absolute(), "group": group})
+    return decode(Aggregate, content)
 
 
 def _packed_plans(file: h5py.File) -> list[bytes]:
