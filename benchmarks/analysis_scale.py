@@ -5,12 +5,11 @@ python benchmarks/analysis_scale.py --results DIR    # reuse DIR, or generate it
 """
 
 import argparse
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+
+from common import Usage, usage_of
 
 ALGORITHMS = ["rde", "rde-2024", "lshade", "jso", "lshade-rsp", "ilshade-rsp"]
 BARE_SCRIPT = """
@@ -23,15 +22,8 @@ print(len(errors))
 """
 
 
-def measure(*arguments: object) -> tuple[float, float]:
-    """Run Python, and return its seconds and its peak memory in MB."""
-    start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"failed: {process.args}")
-    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    return time.perf_counter() - start, usage.ru_maxrss * bytes_per_unit / 1e6
+def measure(*arguments: object) -> Usage:
+    return usage_of([sys.executable, *arguments])
 
 
 def main() -> int:

@@ -1,0 +1,86 @@
+"""What the benchmarks share. Run them on an idle Linux machine, and compare only their ratios."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from threadpoolctl import threadpool_limits
+
+from cython_core import instruction_set
+from rde_mpi.algorithms.entries import parse_entry
+from rde_mpi.parallel.environment import limit_blas_threads
+from rde_mpi.problems import suite_problems
+from rde_mpi.running import cpu_name, describe_series, run_and_store
+
+HARNESS = [sys.executable, "-m", "rde_mpi"]
+ANALYSIS = [sys.executable, "-m", "analysis"]
+
+
+class Usage(NamedTuple):
+    seconds: float
+    megabytes: float  # the peak resident memory of the largest process
+
+
+def announce(*, one_core: bool) -> None:
+    if limit_blas_threads():
+        threadpool_limits(1)
+    if one_core:
+        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
+    print(f"{cpu_name()}, {instruction_set()}, {len(os.sched_getaffinity(0))} core(s)", flush=True)
+
+
+def seconds_of(call: Callable[[], object], repeats: int = 1) -> float:
+    """Return the median wall time."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        call()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+def usage_of(command: Sequence[object]) -> Usage:
+    # Through a bare interpreter, since a child inherits its parent's peak memory.
+    meter = (
+        "import resource, subprocess, sys, time; start = time.perf_counter();"
+        "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True);"
+        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    ended = subprocess.run(
+        [sys.executable, "-c", meter, *map(str, command)], capture_output=True, text=True
+    )
+    if ended.returncode:
+        raise SystemExit(ended.stderr)
+    seconds, kibibytes = map(float, ended.stdout.split())
+    return Usage(seconds, kibibytes * 1024 / 1e6)
+
+
+def time_suite(
+    algorithm: str,
+    dim: int,
+    functions: Sequence[int] | None = None,
+    *,
+    populations: bool = False,
+    index: int = 0,
+) -> tuple[float, float]:
+    """Do one stored run per function, as a worker does; return their mean seconds and bytes."""
+    entry, seconds, sizes = parse_entry(algorithm), [], []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "run.h5")
+        for problem in suite_problems("cec2017", functions, None, [dim]):
+            series = describe_series(entry, problem, problem.default_budget, seed=0)
+            start = time.perf_counter()
+            run_and_store(
+                entry, problem, series, index,
+                path=path, populations=populations, origin={}, approve=lambda _: True,
+            )  # fmt: skip
+            seconds.append(time.perf_counter() - start)
+            sizes.append(path.stat().st_size)
+            path.unlink()
+    return statistics.mean(seconds), statistics.mean(sizes)
