@@ -1,0 +1,22 @@
+#!/bin/bash
+# Installs the package into a fresh environment outside the checkout, and runs the main job and
+# the report there. With `sdist`, from a wheel built from the sdist; with `git`, from a git URL.
+set -euo pipefail
+checkout=$PWD
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+case ${1:?usage: check_package.sh sdist|git} in
+sdist)
+    python -m build --outdir dist "$checkout" > build.log 2>&1 || { cat build.log; exit 1; }
+    source="file://$(ls "$work"/dist/*.whl)" ;;
+git)
+    source="git+file://$checkout" ;;
+esac
+python -m venv fresh
+source fresh/bin/activate
+pip install --quiet "rde-mpi[mpich] @ $source"
+HYDRA_IFACE=lo mpirun -n 2 rde-mpi --populations first
+rde-analysis report results
+test -s report/report.html
