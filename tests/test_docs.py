@@ -1,0 +1,51 @@
+"""Runs each page's `python` and `console` blocks, in order, beside a small result folder."""
+
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from rde_mpi import benchmark
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    out = tmp_path_factory.mktemp("docs") / "results"
+    options = {"functions": "1,3-5", "dim": 10, "runs": 7, "max_evals": 2000}
+    benchmark(["rde", "lshade", "jso"], **options, populations="first", out=out)
+    return out
+
+
+def as_python(language, block):
+    if language == "python":
+        return block
+    commands = re.findall(r"^\$ ((?:.*\\\n)*.*)", block, re.MULTILINE)
+    assert commands
+    return "".join(f"subprocess.run({line!r}, shell=True, check=True)\n" for line in commands)
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
+)
+def test_every_example_runs(shell, results, page):
+    shutil.copytree(results, "results")
+    shutil.copytree(ROOT / "examples", "examples")
+    blocks = [as_python(*block) for block in BLOCK.findall(page.read_text())]
+    shell.write("page.py", "\n".join(["import subprocess", *blocks]))
+    assert "Traceback" not in shell.run(sys.executable, "page.py").err
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
