@@ -25,17 +25,11 @@ INLINE Mask is_outside(const rde_box &box, Vec x, ptrdiff_t j) {
     return (x < load(box.lower + j)) | (load(box.upper + j) < x);
 }
 
-INLINE void repair(Generator &random, const rde_variation &variation, const rde_recipe &recipe,
-                   double *row) {
-    for (ptrdiff_t j = 0; j < variation.box.dim; j += kLanes) {
-        const Vec lower = load(variation.box.lower + j), upper = load(variation.box.upper + j);
-        const Vec trial = load(row + j), base = load(recipe.base + j);
-        Mask is_broken = is_outside(variation.box, trial, j);
-        if (!variation.confines) is_broken = is_broken & (trial == mutate(recipe, base, j));
-        const Vec mended = variation.redraws ? min(fma(random.uniform(), upper - lower, lower), upper)
-                                             : 0.5 * (select(trial < lower, lower, upper) + base);
-        store(row + j, select(is_broken, mended, trial));
-    }
+INLINE Vec repair(Generator &random, const rde_variation &variation, Vec x, Vec base, ptrdiff_t j) {
+    const Vec lower = load(variation.box.lower + j), upper = load(variation.box.upper + j);
+    const Vec mended = variation.redraws ? min(fma(random.uniform(), upper - lower, lower), upper)
+                                         : 0.5 * (select(x < lower, lower, upper) + base);
+    return select(is_outside(variation.box, x, j), mended, x);
 }
 
 // Returns how many coordinates came from the mutant, if kCounts.
@@ -54,12 +48,18 @@ INLINE int build_trial(Generator &random, const rde_variation &variation, const 
         const Mask from_mutant = less_signed(bits, rate) | (coordinate == recipe.forced);
         const Vec base = load(recipe.base + j);
         const Vec inherited = kJumps ? jump(random, variation, base, j) : base;
-        const Vec trial = select(from_mutant, mutate(recipe, base, j), inherited);
+        Vec mutant = mutate(recipe, base, j);
+        if (!variation.confines && any(is_outside(variation.box, mutant, j)))
+            mutant = repair(random, variation, mutant, base, j);
+        const Vec trial = select(from_mutant, mutant, inherited);
         store(row + j, trial);
         has_left = has_left | is_outside(variation.box, trial, j);
         if (kCounts) n_taken += count(from_mutant & (coordinate < double(dim)));
     }
-    if (any(has_left)) repair(random, variation, recipe, row);
+    // With the base inside, repairing the finished trial repairs the mutant's coordinates too.
+    if (variation.confines && any(has_left))
+        for (ptrdiff_t j = 0; j < dim; j += kLanes)
+            store(row + j, repair(random, variation, load(row + j), load(recipe.base + j), j));
     return n_taken;
 }
 

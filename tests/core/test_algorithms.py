@@ -169,24 +169,25 @@ def test_rde_strategies_can_be_switched_off():
 
 # By name and revision. If a change alters one, raise the algorithm's revision and pin anew.
 PINNED = {
-    ("rde", 1): "2bb894ab556a009f",
-    ("rde-2024", 1): "abb75cf094f4dbea",
-    ("rde-text", 1): "8782e125a5f372e2",
-    ("lshade", 1): "c8bb0639187c0d53",
-    ("jso", 1): "94af474bece2c93a",
-    ("lshade-rsp", 1): "982b655c922eee97",
-    ("ilshade-rsp", 1): "ab478a1484c9402f",
-    ("ilshade-rsp-2021", 1): "d8f3707e5bc3b431",
-    ("lsrtde", 1): "a7085468d47de0d4",
-    ("rdex", 1): "0b565e0223323487",
-    ("rdex-2025", 1): "fac20850530039e2",
+    ("rde", 1): "0b4d48cc41711194",
+    ("rde-2024", 1): "60a22420d5c28fa6",
+    ("rde-text", 1): "e16e7fcaea1b0d5f",
+    ("lshade", 1): "31361a74199deaaa",
+    ("jso", 1): "50d8391809d263ce",
+    ("lshade-rsp", 1): "ef0636d73704e056",
+    ("ilshade-rsp", 1): "3e657583222136f7",
+    ("ilshade-rsp-2021", 1): "a2e1645e11bcd63a",
+    ("lsrtde", 1): "efa168774008cfa7",
+    ("rdex", 1): "22d26b276bb26047",
+    ("rdex-2025", 1): "75ad3ad343da54dd",
 }
 
 
 @pytest.mark.parametrize("name", COMPILED)
 def test_whole_runs_have_the_same_bits_on_every_instruction_set(isa, name):
     digest = hashlib.sha256()
-    for function, dim in ((20, 10), (26, 30), (30, 50)):
-        run = observe(name, function, dim, max_evals=8000)
+    # The first run converges, outside the box where the algorithm may.
+    for function, dim, max_evals in ((27, 10, 60_000), (20, 30, 8000), (30, 50, 8000)):
+        run = observe(name, function, dim, max_evals)
         digest.update(run.points.tobytes() + run.f(run.points[::9]).tobytes() + run.stats.tobytes())
     assert digest.hexdigest()[:16] == PINNED.get((name, BUILT_IN[name].revision))

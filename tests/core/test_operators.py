@@ -278,6 +278,13 @@ class TestVariation:
         assert np.mean(steps != 0) == pytest.approx(share, abs=0.015)
         assert stats.kstest(steps[steps != 0], stats.cauchy(0, 1).cdf).pvalue > UNLIKELY
 
+    @pytest.mark.parametrize("redraws", [False, True])
+    def test_as_published_an_inherited_coordinate_stays_outside(self, probes, redraws):
+        converged = [[12, 12, 12]] * 4
+        (trial,), _ = probes.build(box(3), converged, rate=0, confines=False, redraws=redraws)
+        assert trial[1:].tolist() == [12, 12]
+        assert abs(trial[0]) <= 10 if redraws else trial[0] == 11
+
     def test_only_the_second_repair_keeps_a_jump_inside(self, probes):
         free, confined = (
             probes.build(box(3), self.POINTS, n=500, rate=0, jump=(50, 1), confines=confines)[0]
