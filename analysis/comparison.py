@@ -66,14 +66,16 @@ def _duel(found: Outcomes, baseline: str, rival: str, alpha: float, holm: bool) 
     }
     if not pairs:
         return Duel({}, None)
-    tests = [significance.rank_sum(a.results, b.results) for a, b in pairs.values()]
+    are_errors = found.are_errors
+    tests = [significance.rank_sum(a.results, b.results, are_errors) for a, b in pairs.values()]
     adjusted = significance.holm([test.p for test in tests])
     verdicts = {
         problem: Verdict(test, p_holm if holm else None, alpha)
         for problem, test, p_holm in zip(pairs, tests, adjusted, strict=True)
     }
     means = np.array([[side.description.mean for side in pair] for pair in pairs.values()])
-    return Duel(verdicts, Verdict(significance.signed_rank(*means.T), None, alpha))
+    across = significance.signed_rank(means[:, 0], means[:, 1], are_errors)
+    return Duel(verdicts, Verdict(across, None, alpha))
 
 
 def load_with_baseline(

@@ -47,6 +47,10 @@ class Outcomes(NamedTuple):
     when: str  # for a title; empty at the end of the budget
     caveats: list[str]
 
+    @property
+    def are_errors(self) -> bool:
+        return all(outcome.sample.has_optimum for outcome in self.of.values())
+
 
 def final_results(sample: Sample) -> Floats:
     return _tidy([run.value if math.isnan(run.error) else run.error for run in sample.runs], sample)

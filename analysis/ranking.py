@@ -48,7 +48,7 @@ def rank_algorithms(
     means = np.array([[tested[a, p].description.mean for a in labels] for p in problems])
     limits = {problem: tested[labels[0], problem].evals for problem in problems}
     scores, remarks = _scores(study, labels, limits, ties_by_order, curves_of)
-    return Ranking(labels, problems, friedman(means), scores, caveats + remarks)
+    return Ranking(labels, problems, friedman(means, found.are_errors), scores, caveats + remarks)
 
 
 def _scores(

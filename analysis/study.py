@@ -2,6 +2,7 @@
 
 import operator
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,6 +10,7 @@ from pathlib import Path
 from analysis.pooling import check_alike, group
 from analysis.samples import Problem, Sample, Setting, problem_of
 from rde_mpi.console import count, format_numbers, parse_numbers, printable, say
+from rde_mpi.conventions import ERROR_FLOOR, below_optimum_warning
 from rde_mpi.errors import DamagedFile, InputError
 from rde_mpi.store.records import Plan, Series
 from rde_mpi.store.results import PathArgument, existing_paths, scan
@@ -104,6 +106,7 @@ def load_study(
     notes += check_alike(results)
     samples = group(results, notes)
     notes += _missing([record for record in records if isinstance(record, Plan)], samples)
+    notes += _oddities([record for record in results if isinstance(record, Run)])
     present = {label for label, _ in samples}
     order = [label for label in labels or sorted(present, key=_default_order) if label in present]
     notes += [f"{label} has no result that passes the filters" for label in labels
@@ -163,6 +166,18 @@ def _missing(plans: list[Plan], samples: dict[tuple[str, Problem], Sample]) -> l
                 f"({setting.suite}, D = {setting.dim}, F{short})"
             )
     return _shortened(lines, "unfinished set")
+
+
+def _oddities(runs: list[Run]) -> list[str]:
+    notes = []
+    if below := [run.error for run in runs if run.error < -ERROR_FLOOR]:
+        notes.append(below_optimum_warning(min(below)))
+    # Imported runs may have stopped at the optimum, as the competitions allow.
+    early = Counter(r.algorithm for r in runs if r.seed is not None and r.n_evals < r.max_evals)
+    return notes + [
+        f"{count(n, 'run')} of {label} ended before the budget was spent"
+        for label, n in early.items()
+    ]
 
 
 def _shortened(lines: list[str], noun: str) -> list[str]:

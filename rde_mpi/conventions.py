@@ -4,6 +4,13 @@
 ERROR_FLOOR = 1e-8
 
 
+def below_optimum_warning(lowest_error: float) -> str:
+    return (
+        f"some results lie below the stated optimum, by up to {-lowest_error:.3g}, and their "
+        "errors count as 0; check the optimum, or leave it out to compare values"
+    )
+
+
 def paper_number(suite: str, function: int) -> int | None:
     """Return a CEC2017 function's number, 1-29, in the RDE paper and in CEC2024 onward.
 

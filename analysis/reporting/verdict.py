@@ -50,7 +50,10 @@ def _on_one_problem(found: Outcomes, ranking: Ranking, alpha: float) -> tuple[st
     """Tests across functions have nothing to work on, so the runs decide."""
     (problem,) = ranking.problems
     runs = {label: found.of[label, problem].results for label in ranking.algorithms}
-    tests = {a: {b: significance.rank_sum(runs[a], runs[b]) for b in runs if b != a} for a in runs}
+    tests = {
+        a: {b: significance.rank_sum(runs[a], runs[b], found.are_errors) for b in runs if b != a}
+        for a in runs
+    }
     leader = max(tests, key=lambda label: sum(test.effect for test in tests[label].values()))
     adjusted = significance.holm([test.p for test in tests[leader].values()])
     verdicts = {

@@ -28,12 +28,18 @@ def describe(results: Floats) -> Description:
     return Description(mean, sd, median, best, worst)
 
 
-def denoise(results: Floats) -> Floats:
-    """Round to 1e-8, so that 100 and 100.00000000000045 tie."""
+def denoise(results: Floats, are_errors: bool = True) -> Floats:
+    """Round errors to 1e-8, so that 100 and 100.00000000000045 tie.
+
+    An objective's own values may have any scale, so they are rounded to twelve digits instead.
+    """
     rounded = np.array(results, dtype=float)
-    # Larger numbers have no such digit, and scaling them could overflow.
-    small = np.abs(rounded) < 1e8
-    rounded[small] = rounded[small].round(8)
+    if are_errors:
+        # Larger numbers have no such digit, and scaling them could overflow.
+        small = np.abs(rounded) < 1e8
+        rounded[small] = rounded[small].round(8)
+    else:
+        rounded.flat[:] = [float(f"{value:.12g}") for value in rounded.flat]
     return np.where(np.isnan(rounded), np.inf, rounded)
 
 

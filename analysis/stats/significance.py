@@ -41,10 +41,10 @@ def check_alpha(alpha: float) -> None:
         raise InputError(f"--alpha {alpha} is not between 0 and 1; the usual level is 0.05")
 
 
-def rank_sum(first: Floats, second: Floats) -> Test:
+def rank_sum(first: Floats, second: Floats, are_errors: bool = True) -> Test:
     """Two-sided Mann-Whitney test with tie correction. The effect is Vargha and Delaney's A12."""
     smallest_p = min(1.0, 2 / math.comb(len(first) + len(second), len(first)))
-    ranks = stats.rankdata(denoise(np.concatenate([first, second])))
+    ranks = stats.rankdata(denoise(np.concatenate([first, second]), are_errors))
     if ranks.min() == ranks.max():
         return Test(1.0, 0.5, smallest_p)
     u, p = stats.mannwhitneyu(ranks[: len(first)], ranks[len(first) :])
@@ -52,14 +52,14 @@ def rank_sum(first: Floats, second: Floats) -> Test:
     return Test(max(float(p), smallest_p), 1 - float(u) / (len(first) * len(second)), smallest_p)
 
 
-def signed_rank(first: Floats, second: Floats) -> Test:
+def signed_rank(first: Floats, second: Floats, are_errors: bool = True) -> Test:
     """Two-sided Wilcoxon test on pairs, without those that are equal."""
-    first, second = denoise(first), denoise(second)
+    first, second = denoise(first, are_errors), denoise(second, are_errors)
     differ = first != second
     if not differ.any():
         return Test(1.0, 0.5, 1.0)
     with np.errstate(over="ignore"):
-        gains = denoise(second[differ] - first[differ])
+        gains = denoise(second[differ] - first[differ], are_errors)
     ranks = stats.rankdata(np.abs(gains))
     p = float(stats.wilcoxon(np.sign(gains) * ranks).pvalue) if len(ranks) > 1 else 1.0
     return Test(p, float(ranks[gains > 0].sum() / ranks.sum()), 2.0 ** (1 - len(ranks)))
@@ -74,10 +74,10 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return [float(p) for p in adjusted]
 
 
-def friedman(means: Floats) -> Friedman:
+def friedman(means: Floats, are_errors: bool = True) -> Friedman:
     """Friedman's test, with tie correction, on (functions, algorithms)."""
     n, k = means.shape
-    ranks = stats.rankdata(denoise(means), axis=1)
+    ranks = stats.rankdata(denoise(means, are_errors), axis=1)
     # SciPy's friedmanchisquare refuses two algorithms, and divides by zero if all are tied.
     centred = ranks - (k + 1) / 2
     spread = (centred**2).sum()

@@ -43,7 +43,8 @@ def outside_mark(samples: Iterable[Sample]) -> str:
 
 def mean_cell(outcome: Outcome, rivals: Collection[Outcome]) -> Cell:
     """Show a mean, in bold if it is the best of several; `rivals` includes `outcome`."""
-    own, *means = denoise(np.array([each.description.mean for each in (outcome, *rivals)]))
+    shown = np.array([each.description.mean for each in (outcome, *rivals)])
+    own, *means = denoise(shown, outcome.sample.has_optimum)
     return Cell(
         scientific(outcome.description.mean, digits(outcome.sample)),
         bold=len(means) > 1 and bool(own == min(means) < np.inf),

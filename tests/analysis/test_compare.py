@@ -111,3 +111,23 @@ def test_final_errors_alone_give_ranks_but_no_scores(folder):
     folder.runs("b", [2])
     row = analysis.rank(folder).rows[0]
     assert (row["mean_rank"], row["u_score"]) == (1, None)
+
+
+def test_tiny_values_without_an_optimum_are_not_rounded_into_a_tie(folder):
+    for label, scale in (("a", 1e-14), ("b", 1e-11)):
+        folder.runs(label, [scale * k for k in range(1, 9)], optimum=None)
+    folder.runs("c", [1e-14 * k * (1 + 1e-15) for k in range(1, 9)], optimum=None)
+    rows = analysis.compare(folder, baseline="a").rows
+    assert [(row["outcome"], row["p_value"] == 1) for row in rows] == [
+        ("win", False),
+        ("tie", True),
+    ]
+
+
+def test_results_below_the_optimum_and_short_runs_are_pointed_out(folder, capsys):
+    folder.runs("a", [-5.0, 1.0])
+    folder.runs("b", [2.0, 3.0], n_evals=5)
+    analysis.compare(folder)
+    said = capsys.readouterr().err
+    assert "below the stated optimum, by up to 5" in said
+    assert "2 runs of b ended before the budget" in said
