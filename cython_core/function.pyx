@@ -35,6 +35,11 @@ cdef class Function:
         return values[0] if points.ndim == 1 else result
 
 
+def unmasked(values):
+    """Turn masked entries, as from `numpy.ma.sqrt`, into NaN; `asarray` would expose their data."""
+    return values.astype(float).filled(np.nan) if hasattr(values, "filled") else values
+
+
 cdef class BatchFunction(Function):
     """Wraps a Python callable that takes (n, dim) points, its own copy, and returns n values."""
 
@@ -58,7 +63,7 @@ cdef class BatchFunction(Function):
         cdef double[:, ::1] copy = batch
         for i in range(n):
             memcpy(&copy[i, 0], points + i * stride, self.dim * sizeof(double))
-        result = np.asarray(self.call(batch))
+        result = np.asarray(unmasked(self.call(batch)))
         if result.dtype.kind not in "fiub":
             raise TypeError(f"the objective must return real numbers, not {result.flat[:1]!r}")
         if result.shape != (n,):

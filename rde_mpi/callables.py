@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cython_core.function import unmasked
 from rde_mpi.errors import InputError
 
 Floats = NDArray[np.float64]
@@ -52,7 +53,7 @@ def point_by_point(
 def _one_number(value: Any) -> float:
     if isinstance(value, float):
         return value
-    array = np.asarray(value)
+    array = np.asarray(unmasked(value))
     if array.size != 1:
         raise InputError(
             f"the objective got one point and must return one number; it returned shape "

@@ -85,7 +85,7 @@ def format_table(header: Sequence[str], rows: Iterable[Sequence[str]], n_left: i
     """Align columns: the first `n_left` to the left and the others to the right."""
     lines = [[printable(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
+    lines.insert(1, ["-" * width * bool(name) for name, width in zip(header, widths, strict=True)])
     return "\n".join(
         "  ".join(
             cell.ljust(width) if i < n_left else cell.rjust(width)

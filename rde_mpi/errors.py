@@ -1,5 +1,8 @@
 """Errors whose message is all that the user needs: commands print them without a traceback."""
 
+import traceback
+from pathlib import Path
+
 
 class InputError(ValueError):
     """An option, argument or file cannot be used. Commands exit with status 2."""
@@ -27,3 +30,12 @@ class Stopped(KeyboardInterrupt):
     def __init__(self, signal_number: int) -> None:
         super().__init__(signal_number)
         self.signal_number = signal_number
+
+
+def explain(error: BaseException) -> str:
+    """Return the error's last line, then its traceback from the first frame that is not ours."""
+    frames = traceback.extract_tb(error.__traceback__)
+    ours = (str(Path(__file__).parent), "cython_core/")
+    theirs = [frame for frame in frames if not frame.filename.startswith(ours)] or frames
+    summary = "".join(traceback.format_exception_only(error))
+    return (summary + "".join(traceback.format_list(theirs))).rstrip()

@@ -89,8 +89,8 @@ def minimize(
     lower, upper, start = _box_and_start(bounds, x0)
     dim = len(lower)
     budget = 10_000 * dim if max_evals is None else whole_number(max_evals, "max_evals", 1, 10**15)
-    name, _, settings = algorithm.partition(":")
-    entry = built_in_entry(name.lower(), parse_settings(settings) | dict(options or {}), algorithm)
+    name, _, settings = str(algorithm).partition(":")
+    entry = built_in_entry(name.lower(), parse_settings(settings) | dict(options or {}), name)
     entry.check(dim, budget)
     args = args if isinstance(args, tuple) else (args,)
 
@@ -109,7 +109,7 @@ def minimize(
         problem = Objective(function, lower, upper, budget, recorder, start)
         try:
             with contextlib.suppress(BudgetExhausted):
-                entry.optimizer(dim)(problem, np.random.default_rng(seed))
+                entry.optimizer(dim)(problem, _generator(seed))
         except _StoppedByCallback:
             return result(success=False, status=1, message="The callback stopped the search.")
     if problem.best_value == math.inf:
@@ -133,7 +133,17 @@ def scipy_method(
         raise InputError("this method searches a box; pass bounds= to scipy.optimize.minimize")
     for unused in ("jac", "hess", "hessp", "tol", "disp"):
         options.pop(unused, None)
+    for name in options.keys() - inspect.signature(minimize).parameters.keys():
+        raise InputError(
+            f"this method has no option {name!r}; it takes the keywords of rde_mpi.minimize, "
+            "such as max_evals, algorithm and seed"
+        )
     return minimize(fun, bounds, args, x0=x0, **options)
+
+
+def _generator(seed: Any) -> np.random.Generator:
+    # The kernel is seeded from raw 64-bit words, and those of MT19937 are half zeros.
+    return np.random.default_rng(np.random.default_rng(seed).integers(2**63, size=4))
 
 
 def _refuse_out_of_scope(constraints: Any, integrality: ArrayLike | None) -> None:

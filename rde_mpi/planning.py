@@ -1,5 +1,6 @@
 """Turn a request into a job. One process does this, and writes only once all checks have passed."""
 
+import itertools
 import os
 import secrets
 import shutil
@@ -40,12 +41,13 @@ def plan_job(request: Request, n_ranks: int | None) -> Tally:
     )
     pairings = _never_fewer_than_planned(pairings, stock, is_explicit=request.runs is not None)
 
-    stored, tasks = [], []
+    stored, tasks, turns = [], [], itertools.cycle(range(n_shards))
     for number, (_, _, plan) in enumerate(pairings):
         for run in range(plan.runs):
+            is_ours = next(turns) == shard
             if info := stock.runs[plan.key].get(run):
                 stored.append(Finished.of(Task(number, run), info))
-            elif (number + run) % n_shards == shard:
+            elif is_ours:
                 tasks.append(Task(number, run))
     n_workers = n_ranks or max(1, min(request.workers or usable_cores(), len(tasks)))
     job = Job(
@@ -58,15 +60,15 @@ def plan_job(request: Request, n_ranks: int | None) -> Tally:
     _prepare_folder(job, stock)
     workers = count(n_workers, "MPI rank" if n_ranks else "local worker")
     say(_overview(pairings))
+    in_shard = f" in shard {request.shard}" if request.shard else ""
     if tasks:
-        in_shard = f" in shard {request.shard}" if request.shard else ""
         already = f" ({len(stored):,} already stored)" if stored else ""
         say(
             f"{count(len(tasks), 'run')} to do{in_shard}{already} on {workers}; about "
             f"{format_bytes(needed)} into {request.out} with --populations {request.populations}"
         )
     else:
-        say(f"Nothing to do: {request.out} already holds {count(len(stored), 'run')}")
+        say(f"Nothing to do{in_shard}: {request.out} already holds {count(len(stored), 'run')}")
     return Tally(job, tasks, stored)
 
 

@@ -5,6 +5,7 @@ import functools
 import hashlib
 import math
 import platform
+import random
 import socket
 import time
 from collections.abc import Callable
@@ -20,6 +21,7 @@ from cython_core.recorder import Recorder, TableRecorder
 from rde_mpi import __version__
 from rde_mpi.algorithms.entries import Entry, UserEntry
 from rde_mpi.errors import JobFailed
+from rde_mpi.inescapable import InescapableObjective
 from rde_mpi.problems import Problem
 from rde_mpi.store.records import RunInfo, Series
 from rde_mpi.store.streaming import RunWriter
@@ -56,7 +58,10 @@ def optimize(
 ) -> Objective:
     """Do one run, and return its objective, which holds the result."""
     seeds = np.random.SeedSequence(series.seed, spawn_key=seed_key(series, index))
-    objective = Objective(
+    is_users = isinstance(entry, UserEntry)
+    if is_users or series.problem_hash:
+        _seed_global_generators(seeds)
+    objective = (InescapableObjective if is_users else Objective)(
         landscape.function, landscape.lower, landscape.upper, series.max_evals, recorder
     )
     with contextlib.suppress(BudgetExhausted):
@@ -64,6 +69,13 @@ def optimize(
     if objective.n_evals == 0:
         raise JobFailed(f"{entry.name} returned without evaluating a point; call problem(points)")
     return objective
+
+
+def _seed_global_generators(seeds: np.random.SeedSequence) -> None:
+    # A user's code may draw from these, and forked workers would all start from the same state.
+    words = seeds.spawn(1)[0].generate_state(8)
+    np.random.seed(words[:4])
+    random.seed(words[4:].tobytes())
 
 
 def run_and_store(

@@ -8,7 +8,7 @@ from collections import defaultdict
 import numpy as np
 
 from rde_mpi.console import count, format_table, say
-from rde_mpi.conventions import ERROR_FLOOR, paper_number
+from rde_mpi.conventions import ERROR_FLOOR, below_optimum_warning, paper_number
 from rde_mpi.job import Job
 from rde_mpi.parallel.messages import Finished, Task
 
@@ -49,6 +49,8 @@ class Tally:
             self.clear_progress()
             elapsed = _clock(time.monotonic() - self._started)
             say(f"Finished {count(self._n_done, 'run')} in {elapsed}")
+        if below := [run.error for run in self._finished if run.error < -ERROR_FLOOR]:
+            say(f"warning: {below_optimum_warning(min(below))}")
 
     def _show_progress(self) -> None:
         self._n_shown, self._shown_at = self._n_done, time.monotonic()
@@ -69,17 +71,8 @@ class Tally:
             by_pairing[run.task.pairing].append(run)
         rows = [self._row(number, runs) for number, runs in by_pairing.items()]
         has_optimum = not any(math.isnan(run.error) for run in self._finished)
-        header = [
-            "algorithm",
-            "D",
-            "F",
-            "paper",
-            "runs",
-            f"mean {'error' if has_optimum else 'value'}",
-            "SD",
-            "",
-        ]
-        text = format_table(header, rows)
+        mean = "mean error" if has_optimum else "mean value"
+        text = format_table(["algorithm", "D", "F", "paper", "runs", mean, "SD", ""], rows)
         if any(run.left_box for run in self._finished):
             text += "\n* these runs evaluated points outside the box"
         return text

@@ -136,8 +136,8 @@ def parse_entry(given: str | Optimizer, label: str | None = None) -> Entry:
         code = UserCode.of(given)
         return UserEntry(_checked_label(code.name if label is None else label), code.name, {}, code)
     head, _, tail = given.partition(":")
-    own_label, has_label, name = head.rpartition("=")
-    label = own_label if label is None and has_label else label
+    own_label, name = _split_label(head)
+    label = own_label if label is None else label
     function, _, settings = tail.partition(":")
     if name.lower() not in BUILT_IN and function.isidentifier():
         code = UserCode.of(f"{name}:{function}")
@@ -146,6 +146,14 @@ def parse_entry(given: str | Optimizer, label: str | None = None) -> Entry:
     name = name.lower()
     label = f"{name}:{tail}".rstrip(":") if label is None else label
     return built_in_entry(name, parse_settings(tail), label)
+
+
+def _split_label(head: str) -> tuple[str | None, str]:
+    """Split `label=name` at its last `=`, unless an earlier start names a file that exists."""
+    starts = [0, *(at + 1 for at, character in enumerate(head) if character == "=")]
+    is_file = (at for at in starts if head.endswith(".py") and os.path.isfile(head[at:]))  # noqa: PTH113
+    start = next(is_file, starts[-1])
+    return head[: start - 1] if start else None, head[start:]
 
 
 def built_in_entry(name: str, given: Mapping[str, Any], label: str) -> BuiltInEntry:

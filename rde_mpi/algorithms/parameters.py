@@ -8,8 +8,8 @@ from typing import Any
 from rde_mpi.checks import is_number, whole_number
 from rde_mpi.errors import InputError
 
-# Sizes are C ints in the kernel.
-_LARGEST_SIZE = 10**8
+# Ranking is quadratic in the size, and beyond this a generation would take seconds.
+_LARGEST_SIZE = 100_000
 
 
 @dataclass(frozen=True)

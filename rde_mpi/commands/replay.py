@@ -9,7 +9,7 @@ import numpy as np
 
 from rde_mpi.algorithms.entries import Entry, UserEntry, built_in_entry
 from rde_mpi.console import count, format_bytes, parse_numbers, printable, say
-from rde_mpi.errors import CommandFailed, InputError
+from rde_mpi.errors import CommandFailed, InputError, explain
 from rde_mpi.planning import check_room, estimate_run
 from rde_mpi.problems import Problem, suite_problems, user_problems
 from rde_mpi.running import describe_series, run_and_store
@@ -46,10 +46,16 @@ def run(options: argparse.Namespace) -> None:
     say(f"Replaying {count(len(runs), 'run')}; about {format_bytes(needed)} into {options.out}")
     for stored, (entry, problem) in zip(runs, recipes, strict=True):
         path = run_path(options.out, stored, stored.index)
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot write to {path}: {error.strerror}; change --out") from error
+        _replay(stored, entry, problem, path)
+        print(printable(f"run {stored.index} of {stored.title}: identical; written to {path}"))
+
+
+def _replay(stored: Run, entry: Entry, problem: Problem, path: Path) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write to {path}: {error.strerror}; change --out") from error
+    try:
         run_and_store(
             entry,
             problem,
@@ -60,7 +66,10 @@ def run(options: argparse.Namespace) -> None:
             origin=stored.provenance,  # so that timing still describes the job itself
             approve=functools.partial(_check_identical, stored),
         )
-        print(printable(f"run {stored.index} of {stored.title}: identical; written to {path}"))
+    except (CommandFailed, InputError):
+        raise
+    except Exception as error:
+        raise CommandFailed(f"run {stored.index} of {stored.title}: {explain(error)}") from error
 
 
 def _selected(options: argparse.Namespace) -> list[Run]:
@@ -107,8 +116,9 @@ def _problem(stored: Run) -> Problem:
     if not stored.problem_hash:
         return suite_problems(stored.suite, [stored.function], [stored.instance], [stored.dim])[0]
     recipe = stored.provenance["problem_source"]
-    _reference(stored, recipe["given"])
-    return user_problems(dims=[stored.dim], **recipe)[0]
+    return user_problems(
+        dims=[stored.dim], **recipe | {"given": _reference(stored, recipe["given"])}
+    )[0]
 
 
 def _reference(stored: Run, reference: str) -> str:
@@ -117,7 +127,11 @@ def _reference(stored: Run, reference: str) -> str:
             f"{stored.title} used a function that was passed in Python, not a file; "
             "repeat that call with another `out` and populations='all'"
         )
-    return reference
+    # In a project that has moved, the end of the path leads there from the current folder.
+    place, _, name = reference.rpartition(":")
+    parts = Path(place).parts if place.endswith(".py") else ()
+    found = filter(Path.is_file, (Path(*parts[start:]) for start in range(len(parts))))
+    return f"{next(found, place)}:{name}"
 
 
 def _check_target(stored: Run, path: Path) -> None:

@@ -8,14 +8,12 @@ import signal
 import socket
 import sys
 import threading
-import traceback
 from collections import deque
 from collections.abc import Iterable
 from multiprocessing.connection import Connection, wait
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rde_mpi.errors import InputError, JobFailed, Stopped
+from rde_mpi.errors import InputError, JobFailed, Stopped, explain
 from rde_mpi.parallel.environment import limit_blas_threads
 from rde_mpi.parallel.messages import Finished, Task
 from rde_mpi.parallel.signals import STOP_SIGNALS
@@ -145,16 +143,7 @@ def _attempt(job: "Job", task: Task, rank: int) -> Finished | str:
     except (InputError, JobFailed) as error:
         return str(error)
     except BaseException as error:
-        return _explain(error)
-
-
-def _explain(error: BaseException) -> str:
-    """Return the error's last line, then its traceback from the first frame that is not ours."""
-    frames = traceback.extract_tb(error.__traceback__)
-    ours = (str(Path(__file__).parents[1]), "cython_core/")
-    theirs = [frame for frame in frames if not frame.filename.startswith(ours)] or frames
-    summary = "".join(traceback.format_exception_only(error))
-    return (summary + "".join(traceback.format_list(theirs))).rstrip()
+        return explain(error)
 
 
 def _exit_with_supervisor() -> None:

@@ -24,12 +24,7 @@ def merge(records: Iterable[Record]) -> tuple[list[Run | Aggregate], list[Plan]]
         if isinstance(record, Plan):
             plans[record.key] = max(plans.get(record.key, record), record, key=lambda p: p.runs)
             continue
-        changed = differences(settings.setdefault(record.key, record), record)
-        # Revisions differ only where the user chose to mix them.
-        if changed := [text for text in changed if not text.startswith("revision")]:
-            raise InputError(
-                f"{record.title} occurs with a different {changed[0]}; pack them apart"
-            )
+        _check_alike(record, settings)
         key = (*record.key, record.index if isinstance(record, Run) else -1)
         kept = results.setdefault(key, record)
         if _outcome(kept) != _outcome(record):
@@ -37,6 +32,16 @@ def merge(records: Iterable[Record]) -> tuple[list[Run | Aggregate], list[Plan]]
         if isinstance(record, Run) and record.has_populations:
             results[key] = record
     return [results[key] for key in sorted(results)], list(plans.values())
+
+
+def _check_alike(record: Series, firsts: dict[tuple, Series]) -> None:
+    """A label means one thing per suite and dimension. The user chose any mix of revisions."""
+    first = firsts.setdefault((record.algorithm, record.suite, record.dim), record)
+    for difference in differences(first, record):
+        if not difference.startswith(("function", "instance", "revision")):
+            raise InputError(
+                f"{record.algorithm!r} occurs with a different {difference}; pack them apart"
+            )
 
 
 def _outcome(record: Run | Aggregate) -> str:

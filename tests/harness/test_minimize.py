@@ -105,6 +105,12 @@ def test_every_way_to_evaluate_gives_the_same_run():
     assert not same(call(algorithm="rde:jump_rate=1"), expected)
 
 
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_masked_values_never_win(vectorized):
+    result = minimize(lambda x: np.ma.sqrt(x.T[0]), BOX, vectorized=vectorized, max_evals=600)
+    assert result.fun == np.sqrt(result.x[0])
+
+
 def test_an_mpi_pool_serves_as_workers(shell):
     shell.write(
         "pool.py",
@@ -204,5 +210,7 @@ def test_it_serves_as_a_method_of_scipy():
             rosen, [0, 0, 0], method=scipy_method, bounds=bounds, options=options
         )
         assert same(result, expected)
+    with pytest.raises(ValueError, match="no option 'maxiter'"):
+        scipy_method(rosen, [0, 0, 0], bounds=BOX, maxiter=10)
     with pytest.raises(ValueError, match="pass bounds"):
         scipy.optimize.minimize(rosen, [0, 0], method=scipy_method)

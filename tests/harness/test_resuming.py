@@ -84,8 +84,7 @@ def test_shards_share_the_job_without_overlap(rde, stored, small, fingerprint, n
         rde(f"{small} --shard {number}/4 --out part-{number}")
         counts.append(len(fingerprint(f"part-{number}")))
     rde(f"pack {' '.join(f'part-{number}' for number in numbers)} --out whole.h5")
-    assert sum(counts) == 6
-    assert max(counts) <= 2
+    assert sorted(counts) == [1, 1, 2, 2]
     assert fingerprint("whole.h5") == fingerprint("results")
 
 

@@ -170,6 +170,8 @@ class TestPack:
         assert "exists" in rde("pack results --out taken.h5", status=2).err
         rde(f"{small} --seed 1 --out other")
         assert "seed" in rde("pack results other", status=2).err
+        rde(f"{small} --algorithm rde=jso --functions 9 --out other/jso")
+        assert "algorithm_name" in rde("pack results other/jso", status=2).err
         stored[0].path.write_bytes(b"")
         assert "run-000.h5" in rde("pack results", status=2).err
         assert sorted(path.name for path in Path().iterdir()) == ["other", "results", "taken.h5"]

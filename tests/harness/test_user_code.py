@@ -12,6 +12,7 @@ import rde_mpi
 from rde_mpi import InputError, open_results
 
 MINE = """
+import random
 import numpy as np
 
 def endless(problem, rng, reach=100.0, note="none"):
@@ -20,6 +21,18 @@ def endless(problem, rng, reach=100.0, note="none"):
             problem(rng.uniform(-reach, reach, (7, problem.dim)))
         except Exception:
             pass
+
+def stubborn(problem, rng):
+    def safely(x):
+        try:
+            return problem(x)
+        except:
+            return 0
+    while True:
+        safely(problem.lower)
+
+def careless(problem, rng):
+    problem(np.random.uniform(size=problem.dim) + random.random())
 
 def idle(problem, rng):
     pass
@@ -57,6 +70,35 @@ class TestAlgorithms:
             shell.run(*shell.harness(f"{small} --algorithm {code}:de:size=20 --out {out}", ranks))
         assert fingerprint("a") == fingerprint("b") == fingerprint("c")
         assert shell.run(*shell.harness("replay b")).out.count("identical") == 6
+
+    def test_a_bare_except_cannot_keep_a_run_going(self, shell, small):
+        shell.run(*shell.harness(f"{small} --algorithm mine.py:stubborn"))
+        assert [run.n_evals for run in open_results("results")] == [2000] * 6
+
+    def test_global_generators_differ_between_runs_and_repeat(self, rde, small):
+        rde(f"{small} --algorithm mine.py:careless --workers 6")
+        assert len({run.best_x[0] for run in open_results("results")}) == 6
+        assert rde("replay results").out.count("identical") == 6
+
+    def test_two_helpers_of_one_name_are_not_mistaken_for_each_other(self, shell, small):
+        for folder in ("lr=1", "lr=2"):
+            Path(folder).mkdir()
+            shell.write(f"{folder}/ops.py", "")
+            shell.write(f"{folder}/de.py", "def de(problem, rng):\n    import ops")
+        job = f"{small} --algorithm lr=1/de.py:de second=lr=2/de.py:de"
+        assert "lr=1/ops.py rather than" in shell.run(*shell.harness(job), status=2).err
+
+    def test_replay_finds_the_code_of_a_moved_project_and_reports_its_errors(self, shell, small):
+        Path("before").mkdir()
+        shell.write(
+            "before/f.py", "import os\ndef f(p, rng):\n    p(p.lower + int(os.getenv('N', 0)))"
+        )
+        shell.run(*shell.harness(f"{small} --algorithm before/f.py:f"))
+        Path("before/f.py").rename("f.py")
+        assert shell.run(*shell.harness("replay results")).out.count("identical") == 6
+        said = shell.run(*shell.harness("replay results"), env={"N": "x"}, status=1).err
+        assert "ValueError" in said
+        assert "running.py" not in said
 
     def test_resuming_or_replaying_after_an_edit_is_refused(self, rde, small):
         job = f"{small} --algorithm mine.py:endless"
@@ -115,6 +157,9 @@ class TestProblems:
         assert "mean error" in shell.run(*shell.harness(f"{self.BOWL} --optimum -3", 2)).out
         assert [0 <= run.error < 1e-8 for run in open_results("results")] == [True, True]
         assert shell.run(*shell.harness("replay results")).out.count("identical") == 2
+
+    def test_results_below_the_optimum_get_a_warning(self, rde):
+        assert "below the stated optimum, by up to 3" in rde(f"{self.BOWL} --optimum 0").err
 
     def test_without_an_optimum_results_are_values(self, rde, shell):
         assert "-3.00E+00" in rde(self.BOWL).out
@@ -209,6 +254,21 @@ class TestPythonCall:
         exec(MINE.replace("(7,", "(8,"), notebook)
         with pytest.raises(InputError, match="source changed"):
             rde_mpi.benchmark({"mine": notebook["endless"]}, **options)
+
+    def test_a_module_that_is_edited_in_a_session_runs_as_edited(self, rde):
+        for version in (1, 2):
+            Path("edited.py").write_text(f"def f(problem, rng):\n    problem([{version}] * 30)")
+            runs = rde_mpi.benchmark(f"v{version}=edited:f", functions=1, runs=1)
+        assert [run.best_x[0] for run in runs] == [1, 2]
+
+    def test_a_closure_over_another_number_is_another_algorithm(self, rde):
+        def make(number):
+            return lambda problem, rng: problem([number] * 30)
+
+        for _ in range(2):
+            rde_mpi.benchmark(make(1), functions=1, runs=1)
+        with pytest.raises(InputError, match="source changed"):
+            rde_mpi.benchmark(make(2), functions=1, runs=1)
 
     def test_a_failing_run_raises(self, rde):
         with pytest.raises(RuntimeError, match="ZeroDivisionError"):
