@@ -23,6 +23,7 @@ $(BIN)/python:
 
 $(VENV)/.installed: pyproject.toml $(KERNEL) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[mpich]"
+	$(BIN)/python -m compileall -q analysis cython_core rde_mpi  # or each rank would do so
 	touch $@
 
 $(VENV)/.tools: requirements-dev.txt | $(VENV)/.installed

@@ -1,6 +1,7 @@
 """Time whole runs, statistics stored, against minionpy's C++ optimizers on one core."""
 
 import argparse
+import itertools
 import os
 import statistics
 
@@ -11,7 +12,10 @@ from cython_core import _simd
 
 # minionpy's benchmark cannot leave out the withdrawn F2, so both sides run all 30 functions.
 FUNCTIONS = range(1, 31)
-OWN_PEERS = {"lsrtde": "LSRTDE", "rdex": "RDEX", "rdex-2025": "RDEX"}
+
+
+def peer_of(algorithm: str) -> str:
+    return {"lsrtde": "LSRTDE", "rdex": "RDEX", "rdex-2025": "RDEX"}.get(algorithm, "LSHADE")
 
 
 def time_peer(name: str, dim: int) -> float:
@@ -26,31 +30,43 @@ def time_peer(name: str, dim: int) -> float:
         os.dup2(stdout, 1)
 
 
+def time_round(cases: list[tuple[str, str]], dim: int, index: int) -> list[tuple[float, float]]:
+    """Return (ours, the peer's) for each case. Ours runs before and after, to cancel any drift."""
+
+    def time_case(algorithm: str, isa: str) -> float:
+        _simd.use(isa)
+        return time_suite(algorithm, dim, FUNCTIONS, index=index)[0]
+
+    before = [time_case(*case) for case in cases]
+    peers = {name: time_peer(name, dim) for name in {peer_of(name) for name, _ in cases}}
+    return [
+        ((first + time_case(*case)) / 2, peers[peer_of(case[0])])
+        for case, first in zip(cases, before, strict=True)
+    ]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--algorithm", nargs="+", default=["rde"])
     parser.add_argument("--dim", type=int, nargs="+", default=[30])
     parser.add_argument("--isa", nargs="+", default=[_simd.instruction_set()])
-    parser.add_argument("--repeats", type=int, default=5, help="of our suite; the median counts")
+    parser.add_argument("--rounds", type=int, default=3, help="the median ratio counts")
     options = parser.parse_args()
     announce(one_core=True)
+    cases = list(itertools.product(options.algorithm, options.isa))
     for dim in options.dim:
-        peers: dict[str, float] = {}
-        for algorithm in options.algorithm:
-            peer = OWN_PEERS.get(algorithm, "LSHADE")
-            if peer not in peers:
-                peers[peer] = time_peer(peer, dim)
-            for isa in options.isa:
-                _simd.use(isa)
-                ours = statistics.median(
-                    time_suite(algorithm, dim, FUNCTIONS, index=index)[0]
-                    for index in range(options.repeats)
-                )
-                print(
-                    f"D={dim} {algorithm} ({isa}): {ours * 1e5 / dim:,.0f} ns per evaluation; "
-                    f"minionpy {peer}: {peers[peer] * 1e5 / dim:,.0f}; {peers[peer] / ours:.1f}x",
-                    flush=True,
-                )
+        rounds = [time_round(cases, dim, index) for index in range(options.rounds)]
+        for (algorithm, isa), pairs in zip(cases, zip(*rounds, strict=True), strict=True):
+            ours, theirs = (
+                statistics.median(times) * 1e5 / dim for times in zip(*pairs, strict=True)
+            )
+            ratios = sorted(peer / own for own, peer in pairs)
+            print(
+                f"D={dim} {algorithm} ({isa}): {ours:,.0f} ns per evaluation against "
+                f"{peer_of(algorithm)}'s {theirs:,.0f}; {statistics.median(ratios):.1f}x "
+                f"(from {ratios[0]:.1f} to {ratios[-1]:.1f})",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

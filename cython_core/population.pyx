@@ -38,7 +38,10 @@ cdef class Population:
         return &array[0]
 
     cdef void put(self, Py_ssize_t slot, const double* row, double value) noexcept nogil:
-        memcpy(self.rows[slot], row, padded(self.dim) * sizeof(double))
+        cdef Py_ssize_t j
+        cdef double* target = self.rows[slot]
+        for j in range(0, self.dim, 8):  # of a fixed size, each copy needs no call
+            memcpy(target + j, row + j, 8 * sizeof(double))
         self.values[slot] = value
         self.individuals[slot] = UNRECORDED
         self.changed[self.n_changed] = slot

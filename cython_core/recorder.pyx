@@ -16,8 +16,10 @@ CHANGE = np.dtype([("generation", "<i4"), ("slot", "<i4"), ("individual", "<i4")
 
 cdef enum:
     N_STATISTICS = 10
-    POINT_BLOCK_BYTES = 1 << 18  # with the population, a block stays in the L2 cache
-    OTHER_BLOCK_BYTES = 1 << 16
+    # Each block costs a call, and a table's last block is padded in the file unless it is its only.
+    STATS_BLOCK_BYTES = 1 << 20
+    POINT_BLOCK_BYTES = 1 << 19
+    OTHER_BLOCK_BYTES = 1 << 17
 
 
 cdef class Recorder:
@@ -127,7 +129,7 @@ cdef class TableRecorder(Recorder):
     cpdef int begin(self, Py_ssize_t dim, tuple state_names) except -1:
         Recorder.begin(self, dim, state_names)
         columns = [(name, "<f8") for name in STATISTICS + state_names]
-        self.stats = Table("stats", self.sink, columns, OTHER_BLOCK_BYTES)
+        self.stats = Table("stats", self.sink, columns, STATS_BLOCK_BYTES)
         if self.numbers_individuals:
             self.points = Table("populations/x", self.sink, ("<f8", (dim,)), POINT_BLOCK_BYTES)
             self.values = Table("populations/value", self.sink, "<f8", OTHER_BLOCK_BYTES)

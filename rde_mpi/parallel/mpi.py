@@ -43,10 +43,7 @@ def connect(launch: Launch) -> "Intracomm":
             f"the launcher started {launch.size or 'several'} processes, but each sees itself as "
             f"rank 0 of 1, so it {remedy}"
         )
-    # A copy, so that a script's own messages cannot be taken for reports.
-    world, duplicated = MPI.COMM_WORLD.Idup()
-    sleep_until(duplicated)
-    return world
+    return MPI.COMM_WORLD
 
 
 def sleep_until(request: "Request", meanwhile: Callable[[], object] = lambda: None) -> None:

@@ -15,7 +15,7 @@ from rde_mpi.parallel.environment import Launch
 from rde_mpi.parallel.messages import Finished, Task
 from rde_mpi.parallel.mpi import broadcast, connect, sleep_until
 from rde_mpi.parallel.signals import StopRequests
-from rde_mpi.parallel.workers import POLL_SECONDS, Crew, Worker
+from rde_mpi.parallel.workers import Crew, Worker
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
@@ -25,6 +25,9 @@ if TYPE_CHECKING:
 
 # Not every launcher ends a job when a rank vanishes, so ranks watch each other.
 SILENCE_SECONDS = 120.0
+# Of ranks other than 0. Dozens that woke more often would slow the runs on a small machine.
+_NAP_SECONDS = 0.25
+_TAG = 16280  # so that a script's own messages are not taken for reports
 
 
 class _Briefing(NamedTuple):
@@ -122,7 +125,7 @@ def _lead(
         tally.clear_progress()
         status = report_error(error)
     worker.end()
-    dismissals = [world.isend(status, rank) for rank in range(1, world.size)]
+    dismissals = [world.isend(status, rank, _TAG) for rank in range(1, world.size)]
     sleep_until(world.Ibarrier(), meanwhile=lambda: _receive_reports(world))
     for dismissal in dismissals:
         sleep_until(dismissal)
@@ -151,9 +154,13 @@ def _collect(world: "Intracomm", tally: "Tally", crew: Crew, stops: StopRequests
 
 
 def _receive_reports(world: "Intracomm") -> list[_Report]:
-    reports = []
-    while (message := world.improbe()) is not None:
-        reports.append(message.recv())
+    reports, n_misses = [], 0
+    # A probe that finds nothing may itself have brought the next message in.
+    while n_misses < 3:
+        message = world.improbe(tag=_TAG)
+        n_misses = n_misses + 1 if message is None else 0
+        if message is not None:
+            reports.append(message.recv())
     return reports
 
 
@@ -163,18 +170,18 @@ def _follow(world: "Intracomm", worker: Worker, stops: StopRequests) -> int:
         return briefing
     crew = _start_crew(world, briefing, worker)
     clock, host = _Clock(), socket.gethostname()
-    dismissal = world.irecv(source=0)
+    dismissal = world.irecv(source=0, tag=_TAG)
     # Synchronous, so that completion shows that rank 0 is alive and has received it.
-    sending, sent_at = world.issend(_Report(world.rank, host, [], None), 0), 0.0
+    sending, sent_at = world.issend(_Report(world.rank, host, [], None), 0, _TAG), 0.0
     finished: list[Finished] = []
     halt: JobFailed | Stopped | None = None
     while not (answer := dismissal.test())[0]:
         if halt:
-            time.sleep(POLL_SECONDS)
+            time.sleep(_NAP_SECONDS)
         else:
             try:
                 stops.check()
-                finished += crew.poll()
+                finished += crew.poll(_NAP_SECONDS)
             except (JobFailed, Stopped) as error:
                 halt = error
                 worker.end()
@@ -185,7 +192,7 @@ def _follow(world: "Intracomm", worker: Worker, stops: StopRequests) -> int:
             if waited > SILENCE_SECONDS:
                 _abort(world, _silence(0, briefing.host))
         elif has_news or waited > SILENCE_SECONDS / 6:
-            sending = world.issend(_Report(world.rank, host, finished, halt), 0)
+            sending = world.issend(_Report(world.rank, host, finished, halt), 0, _TAG)
             finished, sent_at = [], clock.now()
     worker.end()
     sleep_until(sending)

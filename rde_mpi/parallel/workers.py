@@ -1,6 +1,7 @@
 """The worker processes of one supervisor."""
 
 import contextlib
+import gc
 import multiprocessing
 import os
 import pickle
@@ -20,8 +21,6 @@ from rde_mpi.parallel.signals import STOP_SIGNALS
 
 if TYPE_CHECKING:
     from rde_mpi.job import Job
-
-POLL_SECONDS = 0.05
 
 
 class Worker:
@@ -87,10 +86,10 @@ class Crew:
     def is_idle(self) -> bool:
         return all(worker.task is None for worker in self._workers)
 
-    def poll(self) -> list[Finished]:
-        """Sleep until a run ends or a moment has passed. Raises `JobFailed` or `Stopped`."""
+    def poll(self, seconds: float = 0.05) -> list[Finished]:
+        """Sleep until a run ends or `seconds` have passed. Raises `JobFailed` or `Stopped`."""
         busy = [worker for worker in self._workers if worker.task is not None]
-        ready = wait([worker.connection for worker in busy], POLL_SECONDS)
+        ready = wait([worker.connection for worker in busy], seconds)
         finished = []
         for worker in busy:
             # A dead worker's pipe stays open if it has children of its own.
@@ -124,7 +123,7 @@ def _serve(connection: Connection, rank: int, job: "Job | None") -> None:
     try:
         if job is None:
             pickled_job, rank = connection.recv()
-            job = pickle.loads(pickled_job)
+            job = _load(pickled_job)
         while True:
             outcome = _attempt(job, connection.recv(), rank)
             sys.stdout.flush()  # what the user's code printed
@@ -135,6 +134,15 @@ def _serve(connection: Connection, rank: int, job: "Job | None") -> None:
         pass
     # Skips clean-up, in which HDF5 would try again to close a file that it could not write.
     os._exit(0)
+
+
+def _load(pickled_job: bytes) -> "Job":
+    """Unpickling imports NumPy and h5py, which makes many objects and no garbage."""
+    gc.disable()
+    job = pickle.loads(pickled_job)
+    gc.freeze()
+    gc.enable()
+    return job
 
 
 def _attempt(job: "Job", task: Task, rank: int) -> Finished | str:

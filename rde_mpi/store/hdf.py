@@ -14,21 +14,31 @@ from numpy.typing import ArrayLike
 from rde_mpi.errors import DamagedFile, InputError, NewerFormat
 from rde_mpi.store.records import FORMAT_NAME, FORMAT_VERSION
 
+_SCALAR = h5py.h5s.create(h5py.h5s.SCALAR)
+
 
 def create_file(path: Path) -> h5py.File:
-    # The 1.10 format checksums its metadata, attributes included. Files are never shared
-    # while they are written, so locks, which fail on Lustre and NFS, would add nothing.
-    file = h5py.File(path, "w", libver=("v110", "v110"), locking=False)
+    file = h5py.File(h5py.h5f.create(bytes(path), fapl=_access_for_writing()))
     write_attribute(file, "format", FORMAT_NAME.encode())
     write_attribute(file, "format_version", FORMAT_VERSION)
     return file
 
 
+@functools.cache
+def _access_for_writing() -> h5py.h5p.PropFAID:
+    access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
+    # The 1.10 format checksums its metadata, attributes included.
+    access.set_libver_bounds(h5py.h5f.LIBVER_V110, h5py.h5f.LIBVER_V110)
+    # Files are never shared while they are written, and locks fail on Lustre and NFS.
+    access.set_file_locking(False, ignore_when_disabled=True)
+    return access
+
+
 def write_attribute(group: h5py.Group, name: str, value: bytes | float) -> None:
     # Bytes become a string of fixed length: those of variable length live in an unchecked heap.
     array = np.array(value)
-    space = h5py.h5s.create(h5py.h5s.SCALAR)
-    h5py.h5a.create(group.id, name.encode(), hdf_type(array.dtype), space).write(array)
+    kind = hdf_type(array.dtype)
+    h5py.h5a.create(group.id, name.encode(), kind, _SCALAR).write(array, mtype=kind)
 
 
 def read_attribute(group: h5py.Group, name: str) -> Any:

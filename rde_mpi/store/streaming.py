@@ -1,6 +1,7 @@
 """Write a run's file while the run goes on, in fixed memory."""
 
 import contextlib
+import functools
 import os
 import re
 from collections.abc import Callable, Iterator
@@ -20,32 +21,38 @@ from rde_mpi.store.writer import describe_run
 # Waiting for the disk can take longer than a short run, which is as quickly done again.
 _SECONDS_WORTH_A_SYNC = 1.0
 _CHECKSUM_BYTES = 4
+_WITH_GROUPS = h5py.h5p.create(h5py.h5p.LINK_CREATE)
+_WITH_GROUPS.set_create_intermediate_group(True)
+
+
+@functools.lru_cache(maxsize=32)
+def _layout(chunk: tuple[int, ...]) -> tuple[h5py.h5s.SpaceID, h5py.h5p.PropDCID]:
+    options = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    options.set_chunk(chunk)
+    options.set_fletcher32()
+    options.set_obj_track_times(False)
+    return h5py.h5s.create_simple(chunk, (h5py.h5s.UNLIMITED, *chunk[1:])), options
 
 
 class _Table:
     """A dataset that grows by whole chunks, each as long as its first block."""
 
     def __init__(self, file: h5py.File, name: str, first: NDArray) -> None:
-        row_shape = first.shape[1:]
-        options = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
-        options.set_chunk(first.shape)
-        options.set_fletcher32()
-        options.set_obj_track_times(False)
-        space = h5py.h5s.create_simple((0, *row_shape), (h5py.h5s.UNLIMITED, *row_shape))
-        folder = name.rpartition("/")[0]
-        if folder:
-            file.require_group(folder)
-        self._id = h5py.h5d.create(file.id, name.encode(), hdf_type(first.dtype), space, options)
+        self._id = h5py.h5d.create(
+            file.id, name.encode(), hdf_type(first.dtype), *_layout(first.shape), lcpl=_WITH_GROUPS
+        )
         self._chunk = np.empty(first.nbytes + _CHECKSUM_BYTES, np.uint8)
         self._n_rows = 0
 
     def append(self, block: NDArray) -> None:
-        data = self._chunk[:-_CHECKSUM_BYTES]
-        data[: block.nbytes] = block.reshape(-1).view(np.uint8)
-        data[block.nbytes :] = 0
-        self._chunk[-_CHECKSUM_BYTES:].view("<u4")[0] = fletcher32(data)
-        self._id.set_extent((self._n_rows + len(block), *block.shape[1:]))
-        self._id.write_direct_chunk((self._n_rows, *(0,) * (block.ndim - 1)), self._chunk.data)
+        chunk, data = self._chunk.data, self._chunk[:-_CHECKSUM_BYTES]
+        chunk[: block.nbytes] = block.reshape(-1).view(np.uint8).data
+        if block.nbytes < data.nbytes:
+            data[block.nbytes :] = 0
+        chunk[-_CHECKSUM_BYTES:] = fletcher32(data).to_bytes(_CHECKSUM_BYTES, "little")
+        if self._n_rows:
+            self._id.set_extent((self._n_rows + len(block), *block.shape[1:]))
+        self._id.write_direct_chunk((self._n_rows, *(0,) * (block.ndim - 1)), chunk)
         self._n_rows += len(block)
 
 
