@@ -62,7 +62,8 @@ paper: install
 	PYTHON=$(BIN)/python bash jobs/paper.sh $(OUT)-paper
 
 benchmark: install $(VENV)/.tools
-	for name in speed evaluator storage ranks; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in speed evaluator storage ranks many_runs analysis_scale minimize_overhead; do \
+	    $(BIN)/python benchmarks/$$name.py || exit; done
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info

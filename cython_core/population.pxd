@@ -21,6 +21,7 @@ cdef class Population:
     cdef int* cursors
     cdef double* changed_values
 
+    # Zeroed room for one item per slot, which lives as long as the population.
     cdef void* allocate(self, Py_ssize_t item_size) except NULL
     cdef void put(self, Py_ssize_t slot, const double* row, double value) noexcept nogil
     cdef void append(self, const double* row, double value) noexcept nogil

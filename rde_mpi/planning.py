@@ -49,6 +49,8 @@ def plan_job(request: Request, n_ranks: int | None) -> Tally:
                 stored.append(Finished.of(Task(number, run), info))
             elif is_ours:
                 tasks.append(Task(number, run))
+    # Problem by problem, so that the ETA knows every algorithm and a partial job can be compared.
+    tasks.sort(key=lambda task: pairings[task.pairing].plan.key[1:])
     n_workers = n_ranks or max(1, min(request.workers or usable_cores(), len(tasks)))
     job = Job(
         secrets.token_hex(6), request.out.absolute(), pairings, request.populations, n_workers

@@ -97,11 +97,9 @@ def run_and_store(
         objective = optimize(entry, landscape, series, index, recorder)
         recorder.finish()
         curve_evals, curve = objective.checkpoints()
-        writer.append("best_x", objective.best_x)
-        writer.append("curve_evals", curve_evals)
-        writer.append(
-            "curve", curve if math.isnan(landscape.optimum) else curve - landscape.optimum
-        )
+        writer.put("best_x", objective.best_x)
+        writer.put("curve_evals", curve_evals)
+        writer.put("curve", curve if math.isnan(landscape.optimum) else curve - landscape.optimum)
         info = RunInfo(
             **series.settings(),
             index=index,

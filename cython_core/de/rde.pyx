@@ -4,16 +4,13 @@ Equation numbers are the paper's. docs/algorithms.md lists where the authors' pr
 `Rde` follows, departs from the printed equations, which `RdeText` follows.
 """
 
-import numpy as np
-
 from cython_core.de.memory import RdeMemory, RotatingMemory
 
 from cython_core._simd cimport rde_recipe
-from cython_core.de.rsp cimport RankedSearch, draw_subtracted
+from cython_core.de.rsp cimport Picks, RankedSearch, pick_difference
 from cython_core.de.sampling cimport NO_SLOT, RankSampler
 from cython_core.de.search cimport ordered_share, rounded, stage
 from cython_core.de.shade cimport draw_parameters, limit_by_stage
-from cython_core.de.trials cimport donor, set_donors
 
 
 cdef class Rde(RankedSearch):
@@ -22,7 +19,6 @@ cdef class Rde(RankedSearch):
     cdef double p_max
     cdef bint orders_donors, limits_stages
     cdef bint bars_parent  # from the difference, where the program bars the guide
-    cdef unsigned char[::1] is_ordered  # by trial
 
     def __init__(
         self, problem, rng, *, initial_size, final_size, memory_size, memory_f, memory_cr, p_max,
@@ -38,16 +34,15 @@ cdef class Rde(RankedSearch):
         self.p_max = p_max
         self.orders_donors, self.limits_stages = ordered_mutation, stage_limits
         self.gamma = gamma if ordered_mutation else 0
-        self.is_ordered = np.zeros(initial_size, np.uint8)
 
     def new_memory(self, n_cells, scale, rate):
         return RdeMemory(n_cells, scale, rate)
 
     cdef int plan(self, Py_ssize_t n_trials) except -1 nogil:
-        cdef Py_ssize_t i, guide, added, barred
+        cdef Py_ssize_t i
         cdef rde_recipe* recipe
         cdef double t
-        cdef bint is_ordered
+        cdef Picks* picks
         self.aim_samplers(self.p_max * (1 - stage(self.problem, 0) / 2))  # Eq. 20
         for i in range(n_trials):
             t = stage(self.problem, i)
@@ -55,18 +50,11 @@ cdef class Rde(RankedSearch):
             if self.limits_stages:
                 limit_by_stage(recipe, t)
             recipe.jumps = self.random.chance(self.jump_rate)  # Eq. 22
-            is_ordered = self.random.chance(self.gamma)  # Eq. 5 rather than Eq. 2
-            guide = self.elite.slot_except(i if t < 0.5 else NO_SLOT, NO_SLOT)
-            barred = i if self.bars_parent else guide
-            added = self.members.slot_except(barred, NO_SLOT)
-            set_donors(
-                recipe,
-                donor(self.population, guide),
-                donor(self.population, added),
-                draw_subtracted(self, barred, added),
-                is_ordered,
-            )
-            self.is_ordered[i] = is_ordered
+            picks = &self.picks[i]
+            picks.is_ordered = self.random.chance(self.gamma)  # Eq. 5 rather than Eq. 2
+            picks.guide = self.elite.slot_except(i if t < 0.5 else NO_SLOT, NO_SLOT)
+            pick_difference(self, picks, i if self.bars_parent else picks.guide)
+        self.look_up_donors(n_trials)
         return 0
 
     cdef void adapt(self, Py_ssize_t n_trials) noexcept nogil:
@@ -74,7 +62,7 @@ cdef class Rde(RankedSearch):
         cdef double standard = 0, ordered = 0, gain_if_ordered
         RankedSearch.adapt(self, n_trials)
         for k in range(self.n_winners):
-            gain_if_ordered = self.gains[k] * self.is_ordered[self.winners[k]]
+            gain_if_ordered = self.gains[k] * self.picks[self.winners[k]].is_ordered
             ordered += gain_if_ordered
             standard += self.gains[k] - gain_if_ordered
         if self.orders_donors:
@@ -104,7 +92,7 @@ cdef class RdeText(Rde):
     ) noexcept nogil:
         cdef Py_ssize_t i, n_ordered = 0
         for i in range(n_trials):
-            n_ordered += self.is_ordered[i]
+            n_ordered += self.picks[i].is_ordered
         ordered /= max(1, n_ordered)
         standard /= max(1, n_trials - n_ordered)
         return ordered / (ordered + standard) if ordered + standard > 0 else 0.5

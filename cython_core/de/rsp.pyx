@@ -3,10 +3,9 @@
 from cython_core.de.memory import RspMemory
 
 from cython_core._simd cimport rde_recipe
-from cython_core.de.sampling cimport NO_SLOT
 from cython_core.de.search cimport stage
 from cython_core.de.shade cimport draw_parameters, limit_by_stage, weight_guide
-from cython_core.de.trials cimport set_donors
+from cython_core.de.trials cimport Donor, set_donors
 
 
 cdef class RankedSearch(SuccessHistorySearch):
@@ -18,6 +17,7 @@ cdef class RankedSearch(SuccessHistorySearch):
     ):
         super().__init__(problem, rng, initial_size, final_size, archive_rate)
         self.counts_ties = True
+        self.picks = <Picks*>self.population.allocate(sizeof(Picks))
         self.members = RankSampler(self.random, rank_pressure)
         self.jump_rate = jump_rate
         self.trials.allow_jumps(jump_scale, 1)
@@ -30,6 +30,26 @@ cdef class RankedSearch(SuccessHistorySearch):
         # An empty archive yields its unused first row, which is then never chosen.
         self.archived.aim(self.archive.order, max(1, n_archived), max(1, n_archived))
         self.archive_chance = <double>n_archived / (n_archived + size)
+
+    cdef void look_up_donors(self, Py_ssize_t n_trials) noexcept nogil:
+        """A short loop of its own, so that the loads of several trials overlap."""
+        cdef Py_ssize_t i, slot
+        cdef const Picks* picks
+        cdef rde_recipe* recipes = self.trials.recipes
+        cdef double** rows[2]
+        cdef double* values[2]
+        rows[0], values[0] = self.population.rows, self.population.values
+        rows[1], values[1] = self.archive.rows, self.archive.values
+        for i in range(n_trials):
+            picks = &self.picks[i]
+            slot = picks.subtracted[picks.is_archived]
+            set_donors(
+                &recipes[i],
+                Donor(rows[0][picks.guide], values[0][picks.guide]),
+                Donor(rows[0][picks.added], values[0][picks.added]),
+                Donor(rows[picks.is_archived][slot], values[picks.is_archived][slot]),
+                picks.is_ordered,
+            )
 
     cdef Py_ssize_t next_size(self) noexcept nogil:
         return <Py_ssize_t>self.planned_size()
@@ -54,7 +74,8 @@ cdef class LShadeRsp(RankedSearch):
         self.p_min = p_min
 
     cdef int plan(self, Py_ssize_t n_trials) except -1 nogil:
-        cdef Py_ssize_t i, guide, added
+        cdef Py_ssize_t i
+        cdef Picks* picks
         cdef rde_recipe* recipe
         cdef double t
         self.aim_samplers(self.p_min * (1 + stage(self.problem, 0)))
@@ -64,13 +85,8 @@ cdef class LShadeRsp(RankedSearch):
             limit_by_stage(recipe, t)
             weight_guide(recipe, t)
             recipe.jumps = self.random.chance(self.jump_rate)
-            guide = self.elite.slot_except(i if t < 0.5 else NO_SLOT, NO_SLOT)
-            added = self.members.slot_except(guide, NO_SLOT)
-            set_donors(
-                recipe,
-                donor(self.population, guide),
-                donor(self.population, added),
-                draw_subtracted(self, guide, added),
-                False,
-            )
+            picks = &self.picks[i]
+            picks.guide = self.elite.slot_except(i if t < 0.5 else NO_SLOT, NO_SLOT)
+            pick_difference(self, picks, picks.guide)
+        self.look_up_donors(n_trials)
         return 0

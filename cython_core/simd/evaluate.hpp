@@ -47,10 +47,15 @@ INLINE void multiply_rows(const Block &block, int first, const Vec *x, Vec *z) {
 
 constexpr int kMostRows = native::kAccumulators / kParts;
 
-template <int kRows = kMostRows>
+template <int kFewest = 1, int kMost = kMostRows>
 INLINE void multiply_some_rows(const Block &block, int first, int n, const Vec *x, Vec *z) {
-    if (n == kRows) multiply_rows<kRows>(block, first, x, z);
-    else if constexpr (kRows > 1) multiply_some_rows<kRows - 1>(block, first, n, x, z);
+    if constexpr (kFewest == kMost) {
+        multiply_rows<kMost>(block, first, x, z);
+    } else {
+        constexpr int kMiddle = (kFewest + kMost) / 2;
+        if (n <= kMiddle) multiply_some_rows<kFewest, kMiddle>(block, first, n, x, z);
+        else multiply_some_rows<kMiddle + 1, kMost>(block, first, n, x, z);
+    }
 }
 
 void transform(const rde_component &component, const Vec *x, Vec *z) {

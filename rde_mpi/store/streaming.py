@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cython_core._simd import fletcher32
+from cython_core.recorder import new_block
 from rde_mpi.errors import JobFailed
 from rde_mpi.store.hdf import create_file, hdf_type
 from rde_mpi.store.layout import flush_to_disk, partial_path
@@ -26,33 +27,39 @@ _WITH_GROUPS.set_create_intermediate_group(True)
 
 
 @functools.lru_cache(maxsize=32)
-def _layout(chunk: tuple[int, ...]) -> tuple[h5py.h5s.SpaceID, h5py.h5p.PropDCID]:
+def _layout(chunk: tuple[int, ...], grows: bool) -> tuple[h5py.h5s.SpaceID, h5py.h5p.PropDCID]:
     options = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
     options.set_chunk(chunk)
     options.set_fletcher32()
     options.set_obj_track_times(False)
-    return h5py.h5s.create_simple(chunk, (h5py.h5s.UNLIMITED, *chunk[1:])), options
+    # A dataset of one chunk that cannot grow needs no index.
+    largest = (h5py.h5s.UNLIMITED, *chunk[1:]) if grows else chunk
+    return h5py.h5s.create_simple(chunk, largest), options
 
 
 class _Table:
     """A dataset that grows by whole chunks, each as long as its first block."""
 
-    def __init__(self, file: h5py.File, name: str, first: NDArray) -> None:
+    def __init__(self, file: h5py.File, name: str, first: NDArray, grows: bool) -> None:
         self._id = h5py.h5d.create(
-            file.id, name.encode(), hdf_type(first.dtype), *_layout(first.shape), lcpl=_WITH_GROUPS
+            file.id,
+            name.encode(),
+            hdf_type(first.dtype),
+            *_layout(first.shape, grows),
+            lcpl=_WITH_GROUPS,
         )
-        self._chunk = np.empty(first.nbytes + _CHECKSUM_BYTES, np.uint8)
+        self._chunk_bytes = first.nbytes
         self._n_rows = 0
 
     def append(self, block: NDArray) -> None:
-        chunk, data = self._chunk.data, self._chunk[:-_CHECKSUM_BYTES]
-        chunk[: block.nbytes] = block.reshape(-1).view(np.uint8).data
-        if block.nbytes < data.nbytes:
-            data[block.nbytes :] = 0
-        chunk[-_CHECKSUM_BYTES:] = fletcher32(data).to_bytes(_CHECKSUM_BYTES, "little")
+        # In place, since a copy would cost a quarter as much as the write.
+        chunk = np.asarray(block.base)[: self._chunk_bytes + _CHECKSUM_BYTES]
+        chunk[block.nbytes :] = 0
+        checksum = fletcher32(chunk[:-_CHECKSUM_BYTES])
+        chunk.data[-_CHECKSUM_BYTES:] = checksum.to_bytes(_CHECKSUM_BYTES, "little")
         if self._n_rows:
             self._id.set_extent((self._n_rows + len(block), *block.shape[1:]))
-        self._id.write_direct_chunk((self._n_rows, *(0,) * (block.ndim - 1)), chunk)
+        self._id.write_direct_chunk((self._n_rows, *(0,) * (block.ndim - 1)), chunk.data)
         self._n_rows += len(block)
 
 
@@ -78,11 +85,16 @@ class RunWriter:
             with contextlib.suppress(OSError, RuntimeError):
                 self._file.close()
 
-    def append(self, name: str, block: NDArray) -> None:
-        """Add rows to a dataset. Only its last block may be shorter than its first."""
+    def put(self, name: str, vector: NDArray) -> None:
+        block = new_block(len(vector), vector.dtype)
+        block[:] = vector
+        self.append(name, block, is_last=True)
+
+    def append(self, name: str, block: NDArray, is_last: bool) -> None:
+        """Add rows from the start of a `new_block`. Only the last may be fewer than the first."""
         with self._writing():
             if name not in self._tables:
-                self._tables[name] = _Table(self._file, name, block)
+                self._tables[name] = _Table(self._file, name, block, grows=not is_last)
             self._tables[name].append(block)
 
     def finish(self, info: RunInfo, approve: Callable[[Path], bool]) -> None:
