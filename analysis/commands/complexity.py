@@ -7,8 +7,6 @@ from collections.abc import Callable
 from statistics import fmean
 
 import numpy as np
-from cython_core._timing import reference_loop
-from cython_core.function import BatchFunction
 from threadpoolctl import threadpool_limits
 
 from analysis import options
@@ -16,6 +14,8 @@ from analysis.study import Labels, Numbers, as_labels, as_numbers
 from analysis.tables.grid import Grid, cells
 from analysis.tables.table import Row, Table, show
 from cython_core import instruction_set
+from cython_core._timing import reference_loop
+from cython_core.function import BatchFunction
 from rde_mpi.algorithms.entries import Entry, parse_entry
 from rde_mpi.console import count, say
 from rde_mpi.problems import Problem, suite_problems

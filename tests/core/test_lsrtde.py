@@ -3,8 +3,8 @@
 import itertools
 
 import numpy as np
-from cython_core.de.lsrtde import LSrtde, Rdex
 
+from cython_core.de.lsrtde import LSrtde, Rdex
 from cython_core.function import BatchFunction
 from cython_core.objective import Objective
 from cython_core.recorder import CallbackRecorder, TableRecorder

@@ -7,13 +7,13 @@ import math
 import numpy as np
 import pytest
 from Cython.Build import cythonize
-from cython_core.de.archive import Archive
-from cython_core.de.sampling import Random, RankSampler
 from scipy import stats
 from setuptools import Distribution, Extension
 
 from cython_core import _simd
 from cython_core.de import memory
+from cython_core.de.archive import Archive
+from cython_core.de.sampling import Random, RankSampler
 from cython_core.function import BatchFunction
 from cython_core.objective import Objective
 from cython_core.population import Population
