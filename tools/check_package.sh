@@ -12,7 +12,7 @@ sdist)
     python -m build --outdir dist "$checkout" > build.log 2>&1 || { cat build.log; exit 1; }
     source="file://$(ls "$work"/dist/*.whl)" ;;
 git)
-    source="git+file://$checkout" ;;
+    source="git+file://localhost$checkout" ;;  # an older pip insists on a host
 esac
 python -m venv fresh
 source fresh/bin/activate
