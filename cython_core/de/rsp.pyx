@@ -32,7 +32,7 @@ cdef class RankedSearch(SuccessHistorySearch):
         self.archive_chance = <double>n_archived / (n_archived + size)
 
     cdef void look_up_donors(self, Py_ssize_t n_trials) noexcept nogil:
-        """A short loop of its own, so that the loads of several trials overlap."""
+        """Turn each trial's picks into the donors of its recipe."""
         cdef Py_ssize_t i, slot
         cdef const Picks* picks
         cdef rde_recipe* recipes = self.trials.recipes

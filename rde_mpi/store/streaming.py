@@ -52,7 +52,7 @@ class _Table:
         self._n_rows = 0
 
     def append(self, block: NDArray) -> None:
-        # In place, since a copy would cost a quarter as much as the write.
+        # A `new_block` has room for the padding and the checksum, so nothing is copied.
         chunk = np.asarray(block.base)[: self._chunk_bytes + _CHECKSUM_BYTES]
         chunk[block.nbytes :] = 0
         checksum = fletcher32(chunk[:-_CHECKSUM_BYTES])
