@@ -20,23 +20,21 @@ __all__ = [
 if TYPE_CHECKING:
     from analysis.commands.compare import compare
     from analysis.commands.complexity import complexity
+    from analysis.commands.plot import plot
     from analysis.commands.rank import rank
+    from analysis.commands.report import report
     from analysis.commands.reproduce import reproduce
     from analysis.commands.summary import summary
     from analysis.commands.timing import timing
-    from analysis.exporting import export
-    from analysis.figures.command import plot
-    from analysis.importing import import_results
-    from analysis.reporting import report
-    from analysis.tables.table import Table
+    from analysis.exchange.exporting import export
+    from analysis.exchange.importing import import_results
+    from analysis.show.tables.table import Table
 
 # Loaded on first use, so that a summary does not wait for SciPy and matplotlib.
 _HOMES = {
-    "Table": "tables.table",
-    "export": "exporting",
-    "import_results": "importing",
-    "plot": "figures.command",
-    "report": "reporting",
+    "Table": "show.tables.table",
+    "export": "exchange.exporting",
+    "import_results": "exchange.importing",
 }
 
 

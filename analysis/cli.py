@@ -15,16 +15,16 @@ from rde_mpi.errors import CommandFailed, DamagedFile, InputError
 _PROGRAM = "python -m analysis"
 # Each module has `add_arguments(parser)` and `run(args)`, and is imported only when it is used.
 _COMMANDS = {
-    "summary": ("commands.summary", "mean, SD, median, best and worst error per function"),
-    "compare": ("commands.compare", "rank-sum tests against a baseline: wins, ties and losses"),
-    "rank": ("commands.rank", "mean ranks, the competitions' scores and head-to-head shares"),
-    "timing": ("commands.timing", "time per function and per rank, and parallel efficiency"),
-    "complexity": ("commands.complexity", "measure the CEC algorithm complexity on this machine"),
-    "reproduce": ("commands.reproduce", "stored runs beside the published figures"),
-    "plot": ("figures.command", "one figure for a paper, as PDF, SVG or PNG"),
-    "report": ("reporting.command", "one HTML page, and its figures as PDF and PNG"),
-    "export": ("exporting.command", "write submission files, a CSV of runs or IOHprofiler data"),
-    "import": ("importing.command", "store results that others published"),
+    "summary": ("summary", "mean, SD, median, best and worst error per function"),
+    "compare": ("compare", "rank-sum tests against a baseline: wins, ties and losses"),
+    "rank": ("rank", "mean ranks, the competitions' scores and head-to-head shares"),
+    "timing": ("timing", "time per function and per rank, and parallel efficiency"),
+    "complexity": ("complexity", "measure the CEC algorithm complexity on this machine"),
+    "reproduce": ("reproduce", "stored runs beside the published figures"),
+    "plot": ("plot", "one figure for a paper, as PDF, SVG or PNG"),
+    "report": ("report", "one HTML page, and its figures as PDF and PNG"),
+    "export": ("export", "write submission files, a CSV of runs or IOHprofiler data"),
+    "import": ("import_results", "store results that others published"),
 }
 
 
@@ -81,7 +81,7 @@ def _overview(*, filled: bool) -> Parser:
 
 def _fill(parser: Parser, name: str) -> Parser:
     home, purpose = _COMMANDS[name]
-    module = import_module(f"analysis.{home}")
+    module = import_module(f"analysis.commands.{home}")
     parser.description = f"{name}: {purpose}."
     module.add_arguments(parser)
     parser.set_defaults(run_command=module.run)

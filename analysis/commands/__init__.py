@@ -1,1 +1,1 @@
-"""The commands that print a table. Each module holds one, and its Python function."""
+"""A module for each command: its Python function, and its options on the command line."""

@@ -2,14 +2,14 @@
 
 import argparse
 
-from analysis import options
-from analysis.comparison import Duel, Verdict, absences, duels_of, nothing_to_compare
-from analysis.outcomes import Checkpoint, Outcomes, outcomes
-from analysis.samples import Problem
-from analysis.study import Labels, Numbers, load_study, with_baseline
-from analysis.tables import results
-from analysis.tables.comparison import comparison_grid
-from analysis.tables.table import Row, Table, show
+from analysis.commands import options
+from analysis.judge.duels import Duel, Verdict, absences, duels_of, nothing_to_compare
+from analysis.load.outcomes import Checkpoint, Outcomes, outcomes
+from analysis.load.samples import Problem
+from analysis.load.study import Labels, Numbers, load_study, with_baseline
+from analysis.show.tables import by_function
+from analysis.show.tables.signs import comparison_grid
+from analysis.show.tables.table import Row, Table, show
 from rde_mpi.problems import ERROR_FLOOR
 from rde_mpi.store import Source
 
@@ -70,7 +70,7 @@ def _row(found: Outcomes, baseline: str, rival: str, problem: Problem, against: 
     row = {
         "baseline": baseline,
         "algorithm": rival,
-        **results.problem_columns(problem),
+        **by_function.problem_columns(problem),
         "p_value": verdict and verdict.test.p,
         "outcome": verdict and verdict.outcome,
         "p_holm": verdict and verdict.p_holm,
@@ -88,7 +88,7 @@ def _row(found: Outcomes, baseline: str, rival: str, problem: Problem, against: 
     row["signed_rank_p"] = overall and overall.test.p
     row["signed_rank_outcome"] = overall and overall.outcome
     for prefix, label in (("baseline_", baseline), ("", rival)):
-        row |= results.caution_columns([found.of[label, problem].sample], prefix)
+        row |= by_function.caution_columns([found.of[label, problem].sample], prefix)
     return row | {"params": found.of[rival, problem].sample.params}
 
 

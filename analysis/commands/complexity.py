@@ -8,11 +8,11 @@ from statistics import fmean
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from analysis import options
-from analysis.labels import Labels, as_labels
-from analysis.study import Numbers, as_numbers
-from analysis.tables.grid import Grid, cells
-from analysis.tables.table import Row, Table, show
+from analysis.commands import options
+from analysis.load.labels import Labels, as_labels
+from analysis.load.study import Numbers, as_numbers
+from analysis.show.tables.grid import Grid, cells
+from analysis.show.tables.table import Row, Table, show
 from cython_core import instruction_set
 from cython_core._timing import reference_loop
 from cython_core.function import BatchFunction

@@ -2,18 +2,18 @@
 
 import argparse
 
-from analysis import options
-from analysis.comparison import absences, nothing_to_compare
-from analysis.official import official_score, official_scores
-from analysis.outcomes import Checkpoint, outcomes, read_all_curves
-from analysis.overall import rank_overall
-from analysis.ranking import Contest, competition_scores, rank_algorithms
-from analysis.samples import Setting
-from analysis.study import Labels, Numbers, load_study, with_baseline
-from analysis.tables.grid import Grid
-from analysis.tables.ranking import tabulate_ranking
-from analysis.tables.standings import official_grid, overall_grid
-from analysis.tables.table import Row, Table, show
+from analysis.commands import options
+from analysis.judge.duels import absences, nothing_to_compare
+from analysis.judge.official import official_score, official_scores
+from analysis.judge.overall import rank_overall
+from analysis.judge.ranking import Contest, competition_scores, rank_algorithms
+from analysis.load.outcomes import Checkpoint, outcomes, read_all_curves
+from analysis.load.samples import Setting
+from analysis.load.study import Labels, Numbers, load_study, with_baseline
+from analysis.show.tables.grid import Grid
+from analysis.show.tables.mean_ranks import tabulate_ranking
+from analysis.show.tables.standings import official_grid, overall_grid
+from analysis.show.tables.table import Row, Table, show
 from rde_mpi.errors import InputError
 from rde_mpi.problems import ERROR_FLOOR
 from rde_mpi.store import Source

@@ -8,9 +8,9 @@ from matplotlib.image import imread
 from matplotlib.text import Text
 
 import analysis
-from analysis.figures.flattening import flatten
-from analysis.figures.looks import Look, slots_for
-from analysis.figures.printing import FONT, drawable, house_style
+from analysis.show.figures.flattening import flatten
+from analysis.show.figures.looks import Look, slots_for
+from analysis.show.figures.printing import FONT, drawable, house_style
 from rde_mpi import InputError
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

@@ -8,8 +8,8 @@ import pytest
 
 import analysis
 import rde_mpi
-from analysis.figures import dynamics
-from analysis.study import load_study
+from analysis.load.study import load_study
+from analysis.show.figures import dynamics
 
 
 def run_harness(out, options):

@@ -8,7 +8,7 @@ import pytest
 from matplotlib.font_manager import fontManager
 
 import analysis
-from analysis.reporting.picture import Picture
+from analysis.show.reporting.picture import Picture
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -1,7 +1,7 @@
 import pytest
 
 import analysis
-from analysis.published import Published, published_results
+from analysis.judge.published import Published, published_results
 
 FULL = {"dim": 30, "max_evals": 300_000}
 

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 import scipy.io
 
-from analysis.importing import limit
+from analysis.exchange.importing import limit
 
 V73_HEADER = b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM"
 

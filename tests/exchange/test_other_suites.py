@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from analysis.importing import limit
+from analysis.exchange.importing import limit
 from rde_mpi.problems import SUITES, sixteen_powers
 
 

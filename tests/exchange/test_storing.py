@@ -4,7 +4,7 @@ import pytest
 
 from analysis import import_results
 from analysis.cli import main
-from analysis.importing import storing
+from analysis.exchange.importing import storing
 from rde_mpi.store.records import RunInfo
 from rde_mpi.store.writer import write_run
 

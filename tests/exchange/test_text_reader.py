@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
-from analysis.importing.formats import read_grids
-from analysis.importing.layouts import read_layout
-from analysis.importing.options import Options
+from analysis.exchange.importing.formats import read_grids
+from analysis.exchange.importing.layouts import read_layout
+from analysis.exchange.importing.options import Options
 from rde_mpi.errors import InputError
 
 NO_OPTIONS = Options()

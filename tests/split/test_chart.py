@@ -2,7 +2,7 @@ import numpy as np
 
 import analysis
 import rde_mpi
-from analysis.figures.searches import PHASES, phases_by_variable
+from analysis.show.figures.searches import PHASES, phases_by_variable
 from cython_core.split.searches import Phase
 
 

@@ -1,0 +1,46 @@
+"""Tell the user how each file was understood, with a figure to check against the source."""
+
+import math
+
+from analysis.exchange.importing.conversion import Result
+from analysis.exchange.importing.reading import Reading
+from rde_mpi.console import count, format_numbers, printable
+from rde_mpi.problems import paper_number
+
+
+def describe(reading: Reading, results: list[Result]) -> str:
+    groups: dict[tuple[str, str, int, int], list[Result]] = {}
+    for result in results:
+        series = result.series
+        key = series.algorithm, series.suite, series.dim, series.max_evals
+        groups.setdefault(key, []).append(result)
+    lines = [f"{reading.source}: {reading.layout}"]
+    for (algorithm, suite, dim, max_evals), group in groups.items():
+        functions = {result.series.function for result in group}
+        named = f"F{format_numbers(functions)}"
+        if len(functions) == 1 and (number := paper_number(suite, min(functions))):
+            named += f" (no. {number} of 1-29)"
+        lines.append(
+            f"  {algorithm} on {suite} {named}, D = {dim}, {max_evals:,} evaluations: "
+            f"{_amount(group)}, {_check_figure(group)}"
+        )
+    return "\n".join(map(printable, lines))
+
+
+def _amount(group: list[Result]) -> str:
+    sizes = sorted({len(result.runs) for result in group})
+    if sizes == [0]:
+        return "statistics only"
+    amount = count(sizes[0], "run") if len(sizes) == 1 else f"{sizes[0]} to {sizes[-1]} runs"
+    return amount + (" each" if len(group) > 1 else "")
+
+
+def _check_figure(group: list[Result]) -> str:
+    """Give the mean on the last function, where a mistaken numbering shows most surely."""
+    result = max(group, key=lambda result: result.series.function)
+    where = f" on F{result.series.function}" if len(group) > 1 else ""
+    if result.aggregate:
+        return f"mean error{where} {result.aggregate.mean:.10g}"
+    quantity = "value" if math.isnan(result.runs[0][0].error) else "error"
+    mean = sum(getattr(info, quantity) for info, _ in result.runs) / len(result.runs)
+    return f"mean {quantity}{where} {mean:.10g}"

@@ -1,0 +1,61 @@
+"""Recognise which layout a grid has."""
+
+from analysis.exchange.importing.block import find_block
+from analysis.exchange.importing.function_columns import (
+    find_function_columns,
+    read_function_columns,
+)
+from analysis.exchange.importing.grid import Grid
+from analysis.exchange.importing.headings import run_number
+from analysis.exchange.importing.long_table import read_long_table, read_wide_table
+from analysis.exchange.importing.matrix import read_matrix
+from analysis.exchange.importing.options import Options
+from analysis.exchange.importing.reading import Reading, name_lines
+from analysis.exchange.importing.summary_table import bare_summary, read_summary
+from analysis.exchange.importing.table import Table, find_table
+from rde_mpi.errors import InputError
+
+
+def read_layout(grid: Grid, options: Options) -> Reading:
+    reading, skipped = _read(grid, options)
+    if grid.decimal == "comma":
+        reading.layout += "; decimal commas"
+    if skipped:
+        reading.layout += f"; skipped as titles or footers: {name_lines(skipped)}"
+    return reading
+
+
+def holds_results(grid: Grid, options: Options) -> bool:
+    """Whether it has a table's header, or else no more than two words for each number."""
+    cells = [cell for row in grid.rows for cell in row.cells]
+    n_numbers, n_words = len(grid.numbers(cells)), sum(len(t.split()) for t in grid.texts(cells))
+    return n_words <= 2 * n_numbers or bool(
+        find_function_columns(grid) or find_table(grid, options)
+    )
+
+
+def _read(grid: Grid, options: Options) -> tuple[Reading, list[int]]:
+    """Return the reading, and the lines that it skipped."""
+    if not (grid.has_spreads or options.columns) and (wide := find_function_columns(grid)):
+        return read_function_columns(wide, options), wide.skipped
+    table = find_table(grid, options)
+    if table is None and grid.has_spreads:
+        raise InputError("it has cells like mean ± SD; name them, like --columns function,mean,sd")
+    if table is None:
+        block = find_block(grid)
+        is_matrix = options.runs_in or options.checkpoints
+        table = None if is_matrix else bare_summary(grid, block, options)
+        if table is None:
+            return read_matrix(grid, block, options), block.skipped
+    return _read_table(table, options), table.skipped
+
+
+def _read_table(table: Table, options: Options) -> Reading:
+    if sum(run_number(heading) is not None for heading in table.headings) > 1:
+        return read_wide_table(table)
+    has_mean = bool({"mean", "error mean", "value mean"} & set(table.roles))
+    if has_mean and "run" not in table.roles:
+        return read_summary(table, options)
+    if {"worst", "median", "sd"} & set(table.roles) and "run" not in table.roles:
+        raise InputError("it is a summary without a mean; if it has one, name it with --columns")
+    return read_long_table(table, options)

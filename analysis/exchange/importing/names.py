@@ -1,0 +1,121 @@
+"""What a file's name says about its algorithm, function and dimension."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from analysis.exchange.importing.grid import clean
+from analysis.exchange.importing.options import Options, stored_name
+from analysis.exchange.importing.patterns import match_names
+from analysis.exchange.rules import RULES, competition_of
+
+_CEC_DIMS = RULES["cec2017"].dims
+_OTHER_DIMS = (2, 5, 20)
+_EDGE = r"(?<![^\W_])"
+_END = r"(?![^\W_]|\.\d)"
+_FUNCTION = re.compile(
+    rf"{_EDGE}(?:(?i:f|fn|fun|func|function|problem)[_ ]?|[SP])(\d{{1,3}})(?:{_END}|(?=[dD]\d))"
+)
+_DIM = re.compile(
+    rf"(?:{_EDGE}|(?<=\d))(?i:d|dim|dimension)[_ =]?(\d{{1,4}}){_END}|{_EDGE}(\d{{1,4}})[dD]{_END}"
+)
+_SUITE = re.compile(rf"{_EDGE}cec[_ -]?(?:20)?([12]\d){_END}", re.IGNORECASE)
+_TRAILING = re.compile(r"(?:^|[_ ])(\d{1,3})[_ ]*$")
+_GENERIC = re.compile(
+    r"results?|summary|all|algos?|algorithms?|data|errors?|final|output|stats|table|runs?|sheet\d*",
+    re.IGNORECASE,
+)
+
+
+@dataclass(kw_only=True)
+class Name:
+    algorithm: str | None = None
+    suite: str | None = None
+    function: int | None = None
+    dim: int | None = None
+    pair: tuple[int, int] | None = None  # a function and a dimension, in either order
+    competition: str | None = None  # whose rule for file names it follows
+    is_stated: bool = False  # by --names
+
+    def orders(self) -> list[tuple[int, int]]:
+        """Return each (function, dimension) that `pair` can mean in the suite."""
+        if not self.pair:
+            return []
+        first, second = self.pair
+        rules = RULES[competition_of(self.suite) or "cec2017"]
+        usual = [(first, second)] if second in rules.dims + _OTHER_DIMS else []
+        swapped = [(second, first)] if first in rules.dims and first != second else []
+        return [order for order in usual + swapped if order[0] in rules.suite.functions]
+
+
+def parse_name(path: Path, part: str, options: Options) -> Name:
+    """Read a name by the pattern of `--names`, or else by the usual forms."""
+    name = _by_usual_forms(path, part)
+    if options.names and (fields := match_names(options.names, path)):
+        sheet = _parse(part)
+        name = Name(
+            algorithm=fields.get("algorithm", "").strip("_- ") or None,
+            suite=name.suite,
+            function=int(fields.get("function", 0)) or sheet.function,
+            dim=int(fields.get("dim", 0)) or sheet.dim,
+            is_stated=True,
+        )
+    name.suite = options.suite or name.suite
+    return name
+
+
+def _by_usual_forms(path: Path, part: str) -> Name:
+    """Read the file's name, completed by that of its sheet and of the folders above it."""
+    name = _parse(clean(path.stem if path.suffix[1:].isalpha() else path.name))
+    sheet = _parse(part)
+    name.function = sheet.function or name.function
+    name.dim = sheet.dim or name.dim
+    if part and not (sheet.function or sheet.dim or name.algorithm):
+        name.algorithm = sheet.algorithm
+    folders = [clean(folder.name) for folder in path.absolute().parents[:2]]
+    if name.dim is None and not name.pair:
+        dims = (match for folder in folders if (match := _DIM.fullmatch(folder)))
+        name.dim = next((int(match[1] or match[2]) for match in dims), None)
+    suites = (_parse(folder).suite for folder in folders if _SUITE.fullmatch(folder))
+    name.suite = name.suite or next(suites, None)
+    # The cec2017real library writes results_NAME/results_F_D.txt.
+    if name.algorithm is None and folders[0].startswith("results_"):
+        name.algorithm = _parse(folders[0]).algorithm
+    return name
+
+
+def _parse(stem: str) -> Name:
+    for competition in ("cec2024", "cec2026"):
+        template = re.escape(Path(RULES[competition].file_name).stem)
+        pattern = template.replace(r"\{name\}", "(.+)").replace(r"\{number\}", r"(\d{1,3})")
+        if match := re.fullmatch(pattern, stem, re.IGNORECASE):
+            return Name(algorithm=match[1], function=int(match[2]), competition=competition)
+    name = Name()
+    stem, year = _take(_SUITE, stem)
+    if year:
+        # CEC2018 was held on the functions of the year before.
+        name.suite = stored_name(f"cec20{17 if year == 18 else year}")
+    rest, second = _take(_TRAILING, stem)
+    rest, first = _take(_TRAILING, rest)
+    if first and second:
+        name.pair, name.competition, stem = (first, second), "cec2017", rest
+    else:
+        stem, name.function = _take(_FUNCTION, stem)
+        stem, name.dim = _take(_DIM, stem)
+        rest, bare = _take(_TRAILING, stem)
+        if name.function and not name.dim and bare in _CEC_DIMS:
+            stem, name.dim = rest, bare
+        elif name.dim and not name.function and bare and bare <= 30:
+            stem, name.function = rest, bare
+    words = [word for word in stem.split("_") if word.strip("- ") and not _GENERIC.fullmatch(word)]
+    name.algorithm = "_".join(words).strip("- ") or None
+    return name
+
+
+def _take(pattern: re.Pattern[str], text: str) -> tuple[str, int | None]:
+    """Cut the last match out of the text, and return its number."""
+    matches = list(pattern.finditer(text))
+    if not matches:
+        return text, None
+    match = matches[-1]
+    return text[: match.start()] + text[match.end() :], int(match[match.lastindex or 0])

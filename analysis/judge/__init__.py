@@ -1,0 +1,1 @@
+"""Apply the tests and scores of `analysis.stats` to a study."""

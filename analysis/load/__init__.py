@@ -1,0 +1,1 @@
+"""Stored runs as a study: the samples that may be compared, and their results."""

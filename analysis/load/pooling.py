@@ -1,0 +1,100 @@
+"""Pool records into samples, so that no run counts twice and unlike runs are never mixed."""
+
+import operator
+from collections.abc import Sequence
+
+from analysis.load.samples import Problem, Sample, problem_of
+from rde_mpi.console import printable
+from rde_mpi.errors import InputError
+from rde_mpi.store import Aggregate, Run, Series, differences, is_same_problem
+
+
+def check_alike(records: Sequence[Series]) -> list[str]:
+    """Refuse a label or a problem that stands for two things; note pooled seeds and revisions."""
+    algorithms: dict[tuple[str, str, int], Series] = {}
+    problems: dict[tuple[str, int, int], Series] = {}
+    firsts: dict[tuple[str, Problem], Series] = {}
+    notes = []
+    for record in records:
+        first = algorithms.setdefault(key := (record.algorithm, record.suite, record.dim), record)
+        if record.fingerprint and not first.fingerprint:
+            algorithms[key] = record  # it tells more versions apart
+        if unlike := _unlike_algorithms(first, record):
+            raise InputError(
+                f"the label {record.algorithm!r} stands for unlike runs: {'; '.join(unlike)}; "
+                "analyse them apart, or store one set under another label"
+            )
+        if record.problem_hash and not is_same_problem(
+            problems.setdefault((record.suite, record.function, record.dim), record), record
+        ):
+            raise InputError(
+                f"the runs on {record.suite!r} come from unlike versions of that problem's file; "
+                "analyse them apart"
+            )
+        if record.revision != first.revision:
+            notes.append(f"{record.algorithm} pools runs of unlike revisions of the algorithm")
+        if firsts.setdefault((record.algorithm, problem_of(record)), record).seed != record.seed:
+            notes.append(f"{record.algorithm} pools the runs of several seeds")
+    if any(record.suite != record.first_suite_name for record in records):
+        notes.append(
+            "what release 0.1.0 stored as cec2020 is shown as cec2020-2019, the form it ran"
+        )
+    if {"cec2020", "cec2020-2019"} <= {suite for _, suite, _ in algorithms}:
+        notes.append(
+            "cec2020 and cec2020-2019 are two releases of a suite, which differ in F4 and F6; "
+            "runs on one are never pooled or compared with runs on the other"
+        )
+    return list(dict.fromkeys(notes))
+
+
+def _unlike_algorithms(first: Series, other: Series) -> list[str]:
+    if (first.seed is None) != (other.seed is None):
+        return ["some are imported and some were run here"]
+    identity = operator.attrgetter("algorithm_name", "params", "source_hash", "fingerprint")
+    if identity(first) == identity(other):
+        return []
+    return [
+        difference.replace("(stored ", "(", 1).replace(", now ", " and ", 1)
+        for difference in differences(first, other)
+        if difference.startswith(("algorithm_name", "parameter", "source_hash"))
+    ]
+
+
+def group(
+    records: Sequence[Run | Aggregate], notes: list[str]
+) -> dict[tuple[str, Problem], Sample]:
+    samples: dict[tuple[str, Problem], Sample] = {}
+    seen: dict[tuple[object, ...], Run | Aggregate] = {}
+    for record in records:
+        index = record.index if isinstance(record, Run) else None
+        key = (record.algorithm, problem_of(record), record.seed, index)
+        twin = seen.setdefault(key, record)
+        if twin is not record and _result(twin) != _result(record):
+            what = "the imported mean" if index is None else f"run {index}"
+            raise InputError(
+                f"{what} of {printable(record.title)} is found twice with unlike results; "
+                "analyse the paths apart, or store one set under another label"
+            )
+        if isinstance(record, Run) and record.has_populations:
+            seen[key] = record  # a packed copy may lack them
+    for record in seen.values():
+        problem = problem_of(record)
+        sample = samples.setdefault((record.algorithm, problem), Sample(record.algorithm, problem))
+        if isinstance(record, Run):
+            sample.runs.append(record)
+        else:
+            sample.aggregate = record
+    for sample in samples.values():
+        sample.runs.sort(key=lambda run: (run.seed or 0, run.index))
+        if sample.runs and sample.aggregate:
+            sample.aggregate = None
+            note = f"{sample.algorithm} has both runs and an imported mean; the runs are used"
+            notes += [note] if note not in notes else []
+    return samples
+
+
+def _result(record: Run | Aggregate) -> str:
+    # As text, so that NaN equals itself.
+    return repr(
+        (record.value, record.error) if isinstance(record, Run) else (record.mean, record.sd)
+    )

@@ -1,0 +1,191 @@
+"""Figures of the results: convergence, box plots, runtime ECDFs and a number per function."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib import cbook, ticker
+from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
+
+from analysis.load.outcomes import AllCurves, final_results
+from analysis.load.samples import Problem, quantity
+from analysis.load.study import Study
+from analysis.show.figures import scales
+from analysis.show.figures.lines import draw_curves, has_bands, quartiles
+from analysis.show.figures.looks import Look
+from analysis.show.figures.printing import drawable, text_width
+from analysis.show.figures.sheet import NARROWEST_PANEL, Frame, Sheet
+from rde_mpi.problems import ERROR_FLOOR
+from rde_mpi.store import Floats
+
+_CEC2017_KINDS = {
+    "Unimodal": range(1, 4),
+    "Simple multimodal": range(4, 11),
+    "Hybrid": range(11, 21),
+    "Composition": range(21, 31),
+}
+
+
+def convergence(
+    sheet: Sheet,
+    study: Study,
+    looks: Mapping[str, Look],
+    curves: AllCurves,
+    bands: bool | None = None,
+) -> None:
+    frame = Frame(
+        [problem.name for problem in study.problems],
+        scales.BUDGET_LABEL,
+        f"Best {quantity(study.samples.values())} so far",
+        [looks[label] for label in study.algorithms],
+    )
+    bands = has_bands(len(study.algorithms), bands)
+    with sheet.panels(frame) as panels:
+        for axes, problem in zip(panels, study.problems, strict=True):
+            drawn, shown = [], []
+            for sample in study.on(problem):
+                evals, results = curves[sample.algorithm, problem]
+                kept = np.unique(np.linspace(0, len(evals) - 1, 251).round().astype(int))
+                x, y = 100 * evals[kept] / problem.max_evals, results[:, kept]
+                band = quartiles(np.maximum(y, _zero(study)) if sample.has_optimum else y)
+                drawn.append((looks[sample.algorithm], x, band))
+                # The first random points would take up most of the axis.
+                shown.append((band if bands else band[1:2])[:, x >= min(2, x[-1])].ravel())
+            draw_curves(axes, drawn, is_small=sheet.has_small_panels, bands=bands)
+            scales.budget_axis(axes, sheet.has_small_panels)
+            scales.fit_height(axes, np.concatenate(shown))
+
+
+def _zero(study: Study) -> float:
+    """Return where a log axis shows an error of 0: at the floor, or below every other error."""
+    if study.floor:
+        return study.floor
+    return min((run.error for run in study.runs if run.error > 0), default=1.0) / 10
+
+
+def box_plots(sheet: Sheet, study: Study, looks: Mapping[str, Look]) -> None:
+    rows = [looks[label] for label in study.algorithms]
+    width = sheet.width_for(len(study.problems))
+    names = [drawable(look.name, 0.55 * width) for look in rows]
+    by_legend = sheet.is_tiled and len(study.problems) > 1
+    room = width - (0 if by_legend else max(map(text_width, names)))
+    frame = Frame(
+        [problem.name for problem in study.problems],
+        f"Final {quantity(study.samples.values())}",
+        legend=rows if by_legend else (),
+        dots=True,
+        height=0.05 + len(rows) * (0.2 if len(study.problems) == 1 else 0.13),
+        columns=max(1, int(room / (0.9 * NARROWEST_PANEL))),
+        names_once=not by_legend,
+    )
+    zero = _zero(study)
+    with sheet.panels(frame) as panels:
+        for axes, problem in zip(panels, study.problems, strict=True):
+            finals = {s.algorithm: scales.plottable(final_results(s)) for s in study.on(problem)}
+            finals = {label: values[~np.isnan(values)] for label, values in finals.items()}
+            pooled = np.concatenate(list(finals.values()))
+            low, high = (pooled.min(), pooled.max()) if pooled.size else (0, 0)
+            typical = min((np.percentile(v, 75) for v in finals.values() if v.size), default=0)
+            wide = low >= 0 and high > 300 * max(typical, zero)
+            for label, values in finals.items():
+                if values.size:
+                    drawn = np.maximum(values, zero) if wide else values
+                    _box(axes, study.algorithms.index(label), drawn, looks[label])
+            if wide:
+                scales.log_axis(axes, "x", max(low, zero), high)
+            elif high - low <= 1e-5 * abs(high):
+                # Equal but for rounding noise, which an axis would blow up.
+                reach = abs(low) / 10 or 1
+                axes.set(xlim=(low - reach, low + reach), xticks=[low])
+                axes.xaxis.set_major_formatter(scales.short_number)
+            else:
+                scales.linear_axis(axes.xaxis, 3 if sheet.has_small_panels else 5)
+            axes.set_ylim(len(rows) - 0.4, -0.6)
+            axes.grid(False, axis="y")
+            if by_legend:
+                axes.set_yticks([])
+            else:
+                axes.set_yticks(range(len(rows)), names, parse_math=False)
+    for axes in panels:
+        scales.thin_numbers(axes)
+
+
+def _box(axes: Axes, y: int, values: Floats, look: Look) -> None:
+    (box,) = cbook.boxplot_stats(values)
+    # One line does for the whiskers and for the runs beyond them, which only get a marker.
+    x = [box["whislo"], box["q1"], np.nan, box["q3"], box["whishi"]]
+    x += [each for flier in box["fliers"] for each in (np.nan, flier)]
+    fliers = list(range(6, len(x), 2))
+    axes.plot(x, [y] * len(x), ".-", color=look.colour, linewidth=0.7, ms=2.5, markevery=fliers)
+    corner, length = (box["q1"], y - 0.32), box["iqr"]
+    shade = (look.colour, 0.25)
+    axes.add_artist(Rectangle(corner, length, 0.64, fc=shade, ec=look.colour, lw=0.7, zorder=2))
+    axes.plot(box["med"], y, **look.dots)
+
+
+def targets(study: Study) -> Floats:
+    """Five a decade, over the twelve decades above the floor."""
+    return (study.floor or ERROR_FLOOR) * np.logspace(0, 12, 61)
+
+
+def runtime_ecdf(sheet: Sheet, study: Study, looks: Mapping[str, Look], curves: AllCurves) -> None:
+    """Draw the share of (run, target) pairs reached, on problems that all algorithms have."""
+    problems, levels = study.shared_problems, targets(study)
+    budget = problems[0].max_evals
+    x = np.geomspace(max(1, budget // 1000), budget, 250).round()
+    reached = {}
+    for problem in problems:
+        own = {label: curves[label, problem] for label in study.algorithms}
+        origin = 0.0
+        if quantity(study.on(problem)) == "value":
+            origin = np.nan_to_num(min(results.min() for _, results in own.values()))
+        for label, (evals, results) in own.items():
+            latest = np.searchsorted(evals, x, side="right") - 1
+            missed = np.searchsorted(origin + levels, results[:, latest]).mean(axis=0) / len(levels)
+            reached[label, problem] = np.where(latest < 0, np.nan, 1 - missed)
+    # A column, or a single one of the user's axes, has room only for the whole.
+    has_room = len(sheet.axes) > 1 if sheet.axes else sheet.width_for(2) > 3 * NARROWEST_PANEL
+    kinds = _CEC2017_KINDS if problems[0].suite == "cec2017" and has_room else {}
+    groups = {name: [p for p in problems if p.function in kind] for name, kind in kinds.items()}
+    groups = {name: group for name, group in groups.items() if 0 < len(group) < len(problems)}
+    groups = {"All functions": problems} | groups
+    titles = [f"{name} ({len(group)})" for name, group in groups.items()]
+    frame = Frame(
+        [problems[0].name] if len(problems) == 1 else titles,
+        "Evaluations",
+        "Targets reached",
+        [looks[label] for label in study.algorithms],
+    )
+    with sheet.panels(frame) as panels:
+        for axes, group in zip(panels, groups.values(), strict=True):
+            shares = {a: np.mean([reached[a, p] for p in group], axis=0) for a in study.algorithms}
+            drawn = [(looks[label], x, np.array([share] * 3)) for label, share in shares.items()]
+            draw_curves(axes, drawn, is_small=sheet.has_small_panels, bands=False)
+            scales.log_axis(axes, "x", x[0], x[-1])
+            axes.set_ylim(0, max(0.05, axes.get_ylim()[1]))
+            axes.yaxis.set_major_formatter(ticker.PercentFormatter(1, decimals=0))
+            axes.yaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
+
+
+def by_function(
+    sheet: Sheet, values: Mapping[tuple[str, Problem], float], what: str, looks: Mapping[str, Look]
+) -> None:
+    """Draw a positive number for each algorithm and function, averaged over instances."""
+    grouped: dict[str, dict[Problem, list[float]]] = {}
+    for (label, problem), value in values.items():
+        grouped.setdefault(label, {}).setdefault(problem._replace(instance=1), []).append(value)
+    functions: Sequence[Problem] = sorted({p for own in grouped.values() for p in own})
+    legend = [looks[label] for label in grouped]
+    frame = Frame([""], what, legend=legend, dots=True, height=0.2 + 0.115 * len(functions))
+    with sheet.panels(frame) as (axes,):
+        for label, own in grouped.items():
+            means = [np.mean(each) for each in own.values()]
+            axes.plot(means, list(map(functions.index, own)), **looks[label].dots)
+        axes.set_yticks(range(len(functions)), [problem.name for problem in functions])
+        axes.set_ylim(len(functions) - 0.3, -0.7)
+        low, high = min(values.values()), max(values.values())
+        if high > 10 * low > 0:
+            scales.log_axis(axes, "x", low, high)
+        else:
+            axes.set_xlim(0, 1.1 * high or 1)
+            scales.linear_axis(axes.xaxis, 5)

@@ -1,0 +1,88 @@
+"""The table of `rank` for one setting: mean ranks, scores and shares."""
+
+from analysis.judge.ranking import Ranking, Scores, head_to_head
+from analysis.load.outcomes import AllCurves, Outcomes
+from analysis.load.samples import cautions
+from analysis.show.tables import by_function
+from analysis.show.tables.grid import Cell, Grid, cells, probability
+from analysis.show.tables.table import Row
+from rde_mpi.console import count
+
+
+def tabulate_ranking(
+    ranking: Ranking, scores: Scores, found: Outcomes, curves: AllCurves, baseline: str
+) -> tuple[list[Row], Grid]:
+    setting, n = ranking.problems[0].setting, len(ranking.problems)
+    baseline = baseline if baseline in ranking.algorithms else ranking.algorithms[0]
+    ranks, p_values, totals = ranking.friedman.mean_ranks, ranking.p_against_best, scores.totals
+    difference = ranking.critical_difference
+    p_name = "p" if ranking.duel else "p (Holm)"
+    grid = Grid(
+        f"Ranks over {count(n, 'function')} of {setting}{found.when}",
+        ["Algorithm", "Mean rank", p_name, "U-score", "CEC2026 score", "Share", "Unrounded"],
+        [],
+        legend=_legend(ranking, baseline, found.resolution),
+        caveats=ranking.caveats + scores.caveats,
+    )
+    if ranking.too_few:
+        grid.caveats.append("Too few functions: no difference could be significant.")
+    rows = []
+    for i in ranking.best_first:
+        label, mean_rank = ranking.algorithms[i], float(ranks[i])
+        samples = [found.of[label, problem].sample for problem in ranking.problems]
+        duel = label, baseline, ranking, found, curves
+        shares = [head_to_head(*duel, rounded=rounded) for rounded in (True, False)]
+        line = [
+            Cell(label, mark=by_function.marks(samples)),
+            Cell(f"{mean_rank:.2f}", bold=mean_rank == ranks.min()),
+            Cell("" if p_values[i] is None else probability(p_values[i])),
+        ]
+        if totals is None:
+            line += [Cell("n/a")] * 2
+        else:
+            line += [Cell(f"{s[i]:.1f}", bold=s[i] == s.max()) for s in totals]
+        blank = "" if label == baseline else "n/a"
+        grid.body.append(line + cells(*(blank if x is None else f"{x:.1%}" for x in shares)))
+        rows.append(
+            {
+                "algorithm": label,
+                **setting._asdict(),
+                "functions": n,
+                "mean_rank": mean_rank,
+                "friedman_p": ranking.p,
+                "p_holm": p_values[i],
+                "critical_difference": difference,
+                "u_score": None if totals is None else float(totals[0, i]),
+                "cec2026_score": None if totals is None else float(totals[1, i]),
+                "left_box": any(sample.left_box for sample in samples),
+                **by_function.caution_columns(samples),
+                "baseline": baseline,
+                "share": shares[0],
+                "share_unrounded": shares[1],
+                "params": samples[0].params,
+            }
+        )
+    ranked = (found.of[a, p].sample for a in ranking.algorithms for p in ranking.problems)
+    grid.legend += [caution.legend for caution in cautions(ranked)]
+    return rows, grid
+
+
+def _legend(ranking: Ranking, baseline: str, resolution: float) -> list[str]:
+    if duel := ranking.duel:
+        test = f"Wilcoxon signed-rank test on the means: p = {probability(ranking.p)}"
+        if duel.outcome != "tie":
+            test += f", in favour of {ranking.algorithms[duel.outcome == 'loss']}"
+    else:
+        test = (
+            f"Friedman test on the means: p = {probability(ranking.p)}. p (Holm) tests each "
+            "algorithm against the best ranked, corrected for all pairs. Nemenyi's critical "
+            f"difference at {ranking.alpha:g} is {ranking.critical_difference:.2f}"
+        )
+    rounding = f"errors rounded to {resolution:g}" if resolution else "twelve digits"
+    return [
+        f"A lower rank is better. {test}.",
+        "The U-score of CEC2024 and the CEC2026 score reward accuracy and speed; higher is better. "
+        "Both depend on who else is in the field, as the ranks do.",
+        f"Share: the part of the CEC2026 points that an algorithm wins against {baseline} alone, "
+        f"with {rounding} and unrounded. 50% is even.",
+    ]
