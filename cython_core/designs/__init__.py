@@ -1,0 +1,1 @@
+"""The classical engineering design problems: their table, their formulas and their evaluator."""
