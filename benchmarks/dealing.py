@@ -14,8 +14,8 @@ from rde_mpi import open_results
 from rde_mpi.commands import run
 from rde_mpi.console import Parser
 from rde_mpi.parallel import Finished, Site, Task
-from rde_mpi.parallel.crew import Timed
-from rde_mpi.parallel.dealing import Dealer
+from rde_mpi.parallel.ranks.dealer import Dealer
+from rde_mpi.parallel.worker.crew import Timed
 
 MPIRUN = Path(sys.executable).with_name("mpirun")
 # They sleep, so that eight ranks need not have eight cores.
@@ -29,8 +29,9 @@ def sleeper(problem, rng, seconds=1.0):
 MESSAGES = """
 import time
 from mpi4py import MPI
-from rde_mpi.parallel import Task, mpi
-from rde_mpi.parallel.following import Report
+from rde_mpi.parallel import Task
+from rde_mpi.parallel.ranks import mpi
+from rde_mpi.parallel.ranks.follower import Report
 world, n = MPI.COMM_WORLD, 20_000
 if world.rank:
     for _ in range(n):

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from rde_mpi.parallel import Task
-from rde_mpi.parallel.dealing import Dealer
+from rde_mpi.parallel.ranks.dealer import Dealer
 
 _NAP_SECONDS = 0.005  # before an answer is noticed
 

@@ -5,12 +5,12 @@ that supervises them stays free to answer signals and messages, and to say why a
 Nothing here imports NumPy, so a supervising rank starts fast and stays small.
 """
 
-from rde_mpi.parallel.conducting import conduct
 from rde_mpi.parallel.cores import Demand, limit_threads, usable_cores
+from rde_mpi.parallel.job import conduct
 from rde_mpi.parallel.launchers import LAUNCHERS, detect_launch
 from rde_mpi.parallel.signals import StopRequests
 from rde_mpi.parallel.work import Finished, Site, Task
-from rde_mpi.parallel.workers import Worker, describe_end, employing, end_workers
+from rde_mpi.parallel.worker.handle import Worker, describe_end, employing, end_workers
 
 __all__ = [
     "LAUNCHERS",

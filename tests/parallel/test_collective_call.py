@@ -44,8 +44,8 @@ def test_ranks_that_make_unlike_calls_get_an_error(shell, size, more, name):
 def test_a_rank_that_makes_no_call_is_named(shell):
     calls = """
 from mpi4py import MPI
-import rde_mpi.parallel.mpi
-rde_mpi.parallel.mpi.SILENCE_SECONDS = 5
+import rde_mpi.parallel.ranks.mpi
+rde_mpi.parallel.ranks.mpi.SILENCE_SECONDS = 5
 MPI.COMM_WORLD.Barrier()
 if rank != 1:
     rde_mpi.benchmark(**options)

@@ -154,7 +154,7 @@ def test_a_rank_that_falls_silent_is_named_and_ends_the_job(shell, rank):
     shell.write("faulty.py", FAULTY)
     shell.write(
         "impatient.py",
-        "import rde_mpi.commands.cli, rde_mpi.parallel.mpi as ranks\n"
+        "import rde_mpi.commands.cli, rde_mpi.parallel.ranks.mpi as ranks\n"
         "ranks.SILENCE_SECONDS = 4\n"
         "raise SystemExit(rde_mpi.commands.cli.main())\n",
     )

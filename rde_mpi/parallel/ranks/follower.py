@@ -4,10 +4,10 @@ import time
 from typing import TYPE_CHECKING, NamedTuple
 
 from rde_mpi.errors import JobFailed, Stopped
-from rde_mpi.parallel import mpi
-from rde_mpi.parallel.crew import Crew, Timed
+from rde_mpi.parallel.ranks import mpi
 from rde_mpi.parallel.signals import StopRequests
-from rde_mpi.parallel.workers import Worker, end_workers
+from rde_mpi.parallel.worker.crew import Crew, Timed
+from rde_mpi.parallel.worker.handle import Worker, end_workers
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm

@@ -14,10 +14,17 @@ from typing import Any, TypeVar
 from rde_mpi.console import say
 from rde_mpi.errors import CommandFailed, InputError, Stopped
 from rde_mpi.parallel.cores import release_openmp_threads
-from rde_mpi.parallel.leaving import DISMISSAL, GRACE_SECONDS, flush_open_files, leave_in_order
-from rde_mpi.parallel.offspring import MARK_VARIABLE, end_processes, find_offspring
-from rde_mpi.parallel.serving import END, RENEWAL, WANTS_ANSWER, WANTS_NONE, Failure, serve_forked
 from rde_mpi.parallel.signals import STOP_SIGNALS, StopRequests
+from rde_mpi.parallel.worker.descendants import MARK_VARIABLE, end_processes, find_offspring
+from rde_mpi.parallel.worker.exit import DISMISSAL, GRACE_SECONDS, flush_open_files, leave_in_order
+from rde_mpi.parallel.worker.main import (
+    END,
+    RENEWAL,
+    WANTS_ANSWER,
+    WANTS_NONE,
+    Failure,
+    serve_forked,
+)
 
 T = TypeVar("T")
 _SECONDS_FOR_ATEXIT = 60.0

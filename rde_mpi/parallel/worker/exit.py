@@ -11,8 +11,13 @@ import threading
 import time
 from typing import NoReturn
 
-from rde_mpi.parallel.offspring import MARK_VARIABLE, Process, end_processes, find_offspring
 from rde_mpi.parallel.signals import STOP_SIGNALS
+from rde_mpi.parallel.worker.descendants import (
+    MARK_VARIABLE,
+    Process,
+    end_processes,
+    find_offspring,
+)
 
 # Not SIGTERM, whose handler a user's code may have replaced with one that cuts the run short.
 DISMISSAL = signal.SIGUSR2

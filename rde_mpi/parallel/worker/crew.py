@@ -11,10 +11,10 @@ from multiprocessing.connection import wait
 from typing import NamedTuple
 
 from rde_mpi.errors import CommandFailed, InputError, JobFailed
-from rde_mpi.parallel.serving import unpickle_quickly
 from rde_mpi.parallel.signals import StopRequests
 from rde_mpi.parallel.work import Finished, Task, Work
-from rde_mpi.parallel.workers import Worker, raise_if_stopped
+from rde_mpi.parallel.worker.handle import Worker, raise_if_stopped
+from rde_mpi.parallel.worker.main import unpickle_quickly
 
 
 class Briefing(NamedTuple):

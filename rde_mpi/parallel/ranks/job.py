@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, TypeVar
 
 from rde_mpi.console import report_error
 from rde_mpi.errors import CommandFailed, InputError, JobFailed, Stopped
-from rde_mpi.parallel import mpi
-from rde_mpi.parallel.crew import Briefing, Crew
-from rde_mpi.parallel.following import follow
 from rde_mpi.parallel.launchers import Launch
-from rde_mpi.parallel.leading import collect
-from rde_mpi.parallel.meeting import check_calls, greet, heaviest_demand, meet
+from rde_mpi.parallel.ranks import mpi
+from rde_mpi.parallel.ranks.follower import follow
+from rde_mpi.parallel.ranks.handshake import check_calls, greet, heaviest_demand, meet
+from rde_mpi.parallel.ranks.leader import collect
 from rde_mpi.parallel.signals import StopRequests
 from rde_mpi.parallel.work import Ledger, Site
-from rde_mpi.parallel.workers import Worker, employing, end_workers
+from rde_mpi.parallel.worker.crew import Briefing, Crew
+from rde_mpi.parallel.worker.handle import Worker, employing, end_workers
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm

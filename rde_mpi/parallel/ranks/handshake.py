@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from rde_mpi.console import format_numbers, say
 from rde_mpi.errors import InputError
-from rde_mpi.parallel import mpi
 from rde_mpi.parallel.cores import Demand, allowed_cores, usable_cores
+from rde_mpi.parallel.ranks import mpi
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm

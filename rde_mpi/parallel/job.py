@@ -4,11 +4,11 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from rde_mpi.parallel.crew import Briefing, Crew
 from rde_mpi.parallel.launchers import Launch
 from rde_mpi.parallel.signals import StopRequests
 from rde_mpi.parallel.work import Ledger, Site
-from rde_mpi.parallel.workers import Worker, employing
+from rde_mpi.parallel.worker.crew import Briefing, Crew
+from rde_mpi.parallel.worker.handle import Worker, employing
 
 LedgerT = TypeVar("LedgerT", bound=Ledger)
 
@@ -27,7 +27,7 @@ def conduct(
     with StopRequests() as stops:
         if launch is None or launch.size == 1:
             return _conduct_locally(prepare, launch, hire, stops)
-        from rde_mpi.parallel.ranks import conduct_ranks
+        from rde_mpi.parallel.ranks.job import conduct_ranks
 
         return conduct_ranks(prepare, launch, hire, call or {}, stops)
 

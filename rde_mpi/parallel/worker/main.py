@@ -14,19 +14,19 @@ from typing import Any, NamedTuple, NoReturn
 from rde_mpi.errors import CommandFailed, InputError, explain
 from rde_mpi.parallel.cores import limit_loaded_threads
 from rde_mpi.parallel.launchers import leave_launch
-from rde_mpi.parallel.leaving import (
+from rde_mpi.parallel.worker.descendants import MARK_VARIABLE
+from rde_mpi.parallel.worker.exit import (
     leave_as_orphan,
     leave_in_order,
     restore_signals,
     watch_supervisor,
 )
-from rde_mpi.parallel.offspring import MARK_VARIABLE
 
 # The path comes first, so that a random.py in the current folder is not taken for Python's.
 _FRESH_START = """import sys
 sys.path[:], sys.argv[:] = {path!r}, {argv!r}
 del sys
-__import__("rde_mpi.parallel.serving").parallel.serving.serve_afresh({descriptor}, {supervisor})
+__import__("rde_mpi.parallel.worker.main").parallel.worker.main.serve_afresh({descriptor}, {supervisor})
 """
 
 

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from rde_mpi.parallel import mpi
-from rde_mpi.parallel.crew import Crew
-from rde_mpi.parallel.dealing import Dealer
-from rde_mpi.parallel.following import Report
+from rde_mpi.parallel.ranks import mpi
+from rde_mpi.parallel.ranks.dealer import Dealer
+from rde_mpi.parallel.ranks.follower import Report
 from rde_mpi.parallel.work import Ledger
+from rde_mpi.parallel.worker.crew import Crew
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm, Request
