@@ -47,12 +47,9 @@ class Parser(argparse.ArgumentParser):
             raise
 
 
-def command_line(given: Sequence[str] | None) -> list[str]:
-    """Return the given arguments, or else those of this process, which ends with the command."""
-    if given is not None:
-        return list(given)
-    atexit.register(gc.freeze)  # collecting the libraries' objects would only delay the exit
-    return sys.argv[1:]
+def skip_last_collection() -> None:
+    """For a process that ends with its command, where collecting garbage only delays the exit."""
+    atexit.register(gc.freeze)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from rde_mpi.completion import add_completion
-from rde_mpi.console import COMMANDS_OF, Parser, command_line, report_error, unknown_command
+from rde_mpi.console import COMMANDS_OF, Parser, report_error, skip_last_collection, unknown_command
 from rde_mpi.errors import CommandFailed, InputError, Stopped
 from rde_mpi.parallel import Site, StopRequests, conduct, detect_launch, limit_threads
 
@@ -23,8 +23,11 @@ COMMANDS = COMMANDS_OF["rde-mpi"]
 
 def main(arguments: Sequence[str] | None = None) -> int:
     limit_threads()
+    if arguments is None:
+        arguments = sys.argv[1:]
+        skip_last_collection()
     try:
-        _dispatch(command_line(arguments))
+        _dispatch(list(arguments))
         sys.stdout.flush()
     except (InputError, CommandFailed, Stopped) as error:
         return report_error(error)

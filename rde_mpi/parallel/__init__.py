@@ -5,15 +5,17 @@ that supervises them stays free to answer signals and messages, and to say why a
 Nothing here imports NumPy, so a supervising rank starts fast and stays small.
 """
 
+from rde_mpi.parallel.child import Child, describe_end, have_ended, kill_all, watch_parent
 from rde_mpi.parallel.cores import Demand, limit_threads, usable_cores
 from rde_mpi.parallel.job import conduct
 from rde_mpi.parallel.launchers import LAUNCHERS, detect_launch
 from rde_mpi.parallel.signals import StopRequests
 from rde_mpi.parallel.work import Finished, Site, Task
-from rde_mpi.parallel.worker.handle import Worker, describe_end, employing, end_workers
+from rde_mpi.parallel.worker.handle import Worker, employing, end_workers
 
 __all__ = [
     "LAUNCHERS",
+    "Child",
     "Demand",
     "Finished",
     "Site",
@@ -25,6 +27,9 @@ __all__ = [
     "detect_launch",
     "employing",
     "end_workers",
+    "have_ended",
+    "kill_all",
     "limit_threads",
     "usable_cores",
+    "watch_parent",
 ]

@@ -71,7 +71,7 @@ def flush_to_disk(path: Path) -> None:
 
 def remove_abandoned(folder: Path) -> None:
     """Delete the partial files of dead local processes, and those of runs finished since."""
-    for path in _partial_files(folder):
+    for path in partial_files(folder):
         name = _PARTIAL_NAME.fullmatch(path.name)
         if not name:
             continue
@@ -82,7 +82,7 @@ def remove_abandoned(folder: Path) -> None:
                 path.unlink(missing_ok=True)
 
 
-def _partial_files(folder: Path) -> list[Path]:
+def partial_files(folder: Path) -> list[Path]:
     try:
         return list(folder.glob(".*.partial"))
     except OSError:

@@ -9,7 +9,14 @@ import h5py
 
 from rde_mpi.errors import DamagedFile
 from rde_mpi.store.hdf import read_attribute, reading, write_attribute
-from rde_mpi.store.layout import AGGREGATE_NAME, PLAN_NAME, RUN_NAME, algorithm_folder, publishing
+from rde_mpi.store.layout import (
+    AGGREGATE_NAME,
+    PLAN_NAME,
+    RUN_NAME,
+    algorithm_folder,
+    partial_files,
+    publishing,
+)
 
 _PENDING = ".new-label"
 
@@ -21,8 +28,9 @@ def next_version(root: Path, label: str) -> str:
 
 
 def relabel(root: Path, old: str, new: str) -> None:
-    for unfinished in algorithm_folder(root, old).glob("*/.*.partial"):
-        unfinished.unlink(missing_ok=True)  # no job would look for it under the new label
+    for folder in algorithm_folder(root, old).iterdir():
+        for unfinished in partial_files(folder):
+            unfinished.unlink(missing_ok=True)  # no job would look for it under the new label
     with publishing(algorithm_folder(root, old) / _PENDING, durable=True) as partial:
         partial.write_text(json.dumps(new))
     finish_relabelling(root)

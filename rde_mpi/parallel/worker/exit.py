@@ -7,21 +7,19 @@ import gc
 import io
 import os
 import signal
-import threading
 import time
 from typing import NoReturn
 
+from rde_mpi.parallel.child import GRACE_SECONDS
 from rde_mpi.parallel.signals import STOP_SIGNALS
 from rde_mpi.parallel.worker.descendants import (
     MARK_VARIABLE,
-    Process,
     end_processes,
-    find_offspring,
+    find_descendants,
 )
 
 # Not SIGTERM, whose handler a user's code may have replaced with one that cuts the run short.
 DISMISSAL = signal.SIGUSR2
-GRACE_SECONDS = 3.0
 
 
 def flush_open_files() -> None:
@@ -52,27 +50,18 @@ def _leave(number: int, frame: object) -> None:
     for each in (*STOP_SIGNALS, DISMISSAL):
         signal.signal(each, lambda *_: None)
     atexit._run_exitfuncs()
-    end_processes(_own_offspring())  # some cannot be traced once this process is gone
+    _end_own_descendants()  # some cannot be traced once this process is gone
     signal.signal(number, signal.SIG_DFL)
     os.kill(os.getpid(), number)
-
-
-def watch_supervisor(supervisor: int) -> None:
-    def watch() -> None:
-        while os.getppid() == supervisor:
-            time.sleep(0.25)
-        leave_as_orphan()
-
-    threading.Thread(target=watch, daemon=True).start()
 
 
 def leave_as_orphan() -> NoReturn:
     """Do what a supervisor that was killed no longer can."""
     os.kill(os.getpid(), DISMISSAL)
     time.sleep(GRACE_SECONDS)  # after which it is stuck in compiled code
-    end_processes(_own_offspring())
+    _end_own_descendants()
     os._exit(1)
 
 
-def _own_offspring() -> set[Process]:
-    return find_offspring([os.getpid()], os.environ.get(MARK_VARIABLE, "").split()[-1:])
+def _end_own_descendants() -> None:
+    end_processes(find_descendants([os.getpid()], os.environ.get(MARK_VARIABLE, "").split()[-1:]))

@@ -4,19 +4,25 @@ import contextlib
 import os
 import pickle
 import secrets
-import signal
 import sys
 import time
 from collections.abc import Callable, Collection, Iterator
-from multiprocessing.connection import Pipe
 from typing import Any, TypeVar
 
 from rde_mpi.console import say
 from rde_mpi.errors import CommandFailed, InputError, Stopped
+from rde_mpi.parallel.child import (
+    GRACE_SECONDS,
+    Child,
+    ProcessDied,
+    have_ended,
+    kill_all,
+    signal_all,
+)
 from rde_mpi.parallel.cores import release_openmp_threads
 from rde_mpi.parallel.signals import STOP_SIGNALS, StopRequests
-from rde_mpi.parallel.worker.descendants import MARK_VARIABLE, end_processes, find_offspring
-from rde_mpi.parallel.worker.exit import DISMISSAL, GRACE_SECONDS, flush_open_files, leave_in_order
+from rde_mpi.parallel.worker.descendants import MARK_VARIABLE, end_processes, find_descendants
+from rde_mpi.parallel.worker.exit import DISMISSAL, flush_open_files, leave_in_order
 from rde_mpi.parallel.worker.main import (
     END,
     RENEWAL,
@@ -31,13 +37,7 @@ _SECONDS_FOR_ATEXIT = 60.0
 _DEEPEST_NESTING = 3
 
 
-class WorkerDied(CommandFailed):
-    def __init__(self, status: int) -> None:
-        self.signal_number = -status if status < 0 else None
-        super().__init__(describe_end(status))
-
-
-class Worker:
+class Worker(Child):
     """A process that makes calls for this one. It starts as a fork, which is quick and small."""
 
     def __init__(self, n_threads: int = 1) -> None:
@@ -48,17 +48,11 @@ class Worker:
             )
         self.is_foreign = False  # whether it may run a user's code
         self.mark = secrets.token_hex(8)
-        self.connection, theirs = Pipe()
-        self._status: int | None = None
         for stream in (sys.stdout, sys.stderr):
             with contextlib.suppress(AttributeError, OSError, ValueError):
                 stream.flush()
         supervisor = os.getpid()
-        self.pid = os.fork()
-        if self.pid == 0:
-            self.connection.close()
-            serve_forked(theirs, supervisor, self.mark, n_threads)
-        theirs.close()
+        super().__init__(lambda theirs: serve_forked(theirs, supervisor, self.mark, n_threads))
 
     @classmethod
     def inheriting(cls, n_threads: int = 1) -> "Worker":
@@ -94,28 +88,10 @@ class Worker:
 
     def receive(self) -> Any:
         """Wait for the submitted call's result. Raises `InputError` or `CommandFailed`."""
-        try:
-            # A dead worker's pipe stays open if it has children of its own.
-            while not self.connection.poll(0.1):
-                if not self.is_alive and not self.connection.poll():
-                    raise EOFError
-            outcome = self.connection.recv()
-        except (EOFError, ConnectionError):
-            _wait([self], GRACE_SECONDS)
-            raise WorkerDied(self._status or 0) from None
+        outcome = self.next_message()
         if isinstance(outcome, Failure):
             raise (InputError if outcome.is_bad_input else CommandFailed)(outcome.message)
         return outcome
-
-    @property
-    def is_alive(self) -> bool:
-        if self._status is None:
-            try:
-                pid, status = os.waitpid(self.pid, os.WNOHANG)
-            except ChildProcessError:  # the user's program reaps its children by itself
-                pid, status = self.pid, 0
-            self._status = os.waitstatus_to_exitcode(status) if pid else None
-        return self._status is None
 
     def _send(self, message: bytes) -> None:
         # If it has died, `receive` will say why.
@@ -130,16 +106,9 @@ def _settle_after_fork() -> None:
     leave_in_order()
 
 
-def describe_end(status: int) -> str:
-    if status >= 0:
-        return f"the process exited with status {status}"
-    hint = "; if memory ran out, ask for more" if -status == signal.SIGKILL else ""
-    return f"the process was killed by {signal.Signals(-status).name}{hint}"
-
-
 def raise_if_stopped(error: Exception, stops: StopRequests) -> None:
     """A signal for the whole job may reach a worker first. One for it alone is a failure."""
-    if isinstance(error, WorkerDied) and error.signal_number in STOP_SIGNALS:
+    if isinstance(error, ProcessDied) and error.signal_number in STOP_SIGNALS:
         for _ in range(50):
             stops.check()
             time.sleep(0.02)
@@ -163,35 +132,17 @@ def end_workers(workers: Collection[Worker], *, are_idle: bool) -> None:
     foreign = [worker for worker in workers if worker.is_foreign]
     marks = [worker.mark for worker in foreign]
     alive = [worker.pid for worker in foreign if worker.is_alive]
-    offspring = find_offspring(alive, marks) if foreign else set()
+    descendants = find_descendants(alive, marks) if foreign else set()
     try:
         if are_idle:
             for worker in foreign:
                 worker._send(END)
             with contextlib.suppress(Stopped), StopRequests() as stops, stops.at_once():
-                if not _wait(foreign, _SECONDS_FOR_ATEXIT):
+                if not have_ended(foreign, _SECONDS_FOR_ATEXIT):
                     say("warning: a worker's threads or atexit functions did not end, and were cut")
-        _signal(foreign, DISMISSAL)
-        _wait(foreign, GRACE_SECONDS)
+        signal_all(foreign, DISMISSAL)
+        have_ended(foreign, GRACE_SECONDS)
     finally:
-        _signal(workers, signal.SIGKILL)
-        _wait(workers, GRACE_SECONDS)
-        for worker in workers:
-            worker.connection.close()
+        kill_all(workers)
         if foreign:
-            end_processes(offspring | find_offspring([], marks))
-
-
-def _signal(workers: Collection[Worker], number: int) -> None:
-    for worker in workers:
-        if worker.is_alive:
-            os.kill(worker.pid, number)
-
-
-def _wait(workers: Collection[Worker], seconds: float) -> bool:
-    deadline = time.monotonic() + seconds
-    while any(worker.is_alive for worker in workers):
-        if time.monotonic() > deadline:
-            return False
-        time.sleep(0.002)
-    return True
+            end_processes(descendants | find_descendants([], marks))

@@ -12,6 +12,7 @@ from multiprocessing.connection import Connection
 from typing import Any, NamedTuple, NoReturn
 
 from rde_mpi.errors import CommandFailed, InputError, explain
+from rde_mpi.parallel.child import watch_parent
 from rde_mpi.parallel.cores import limit_loaded_threads
 from rde_mpi.parallel.launchers import leave_launch
 from rde_mpi.parallel.worker.descendants import MARK_VARIABLE
@@ -19,14 +20,13 @@ from rde_mpi.parallel.worker.exit import (
     leave_as_orphan,
     leave_in_order,
     restore_signals,
-    watch_supervisor,
 )
 
 # The path comes first, so that a random.py in the current folder is not taken for Python's.
 _FRESH_START = """import sys
 sys.path[:], sys.argv[:] = {path!r}, {argv!r}
 del sys
-__import__("rde_mpi.parallel.worker.main").parallel.worker.main.serve_afresh({descriptor}, {supervisor})
+__import__("rde_mpi.parallel.worker.main", fromlist="*").serve_afresh({descriptor}, {supervisor})
 """
 
 
@@ -39,20 +39,16 @@ class Failure(NamedTuple):
 RENEWAL, END, WANTS_ANSWER, WANTS_NONE = b"R", b"E", b"A", b"N"
 
 
-def serve_forked(connection: Connection, supervisor: int, mark: str, n_threads: int) -> NoReturn:
-    try:
-        restore_signals()
-        atexit._clear()  # those are the supervisor's
-        with contextlib.suppress(KeyError, OSError, ValueError):
-            os.set_inheritable(int(os.environ["PMI_FD"]), False)
-        leave_launch()
-        os.environ[MARK_VARIABLE] = f"{os.environ.get(MARK_VARIABLE, '')} {mark}".strip()
-        limit_loaded_threads(n_threads)
-        _serve(connection, supervisor)
-        atexit._run_exitfuncs()
-    finally:
-        # The frames above, and whatever would run after them, are the supervisor's.
-        os._exit(0)
+def serve_forked(connection: Connection, supervisor: int, mark: str, n_threads: int) -> None:
+    restore_signals()
+    atexit._clear()  # those are the supervisor's
+    with contextlib.suppress(KeyError, OSError, ValueError):
+        os.set_inheritable(int(os.environ["PMI_FD"]), False)
+    leave_launch()
+    os.environ[MARK_VARIABLE] = f"{os.environ.get(MARK_VARIABLE, '')} {mark}".strip()
+    limit_loaded_threads(n_threads)
+    _serve(connection, supervisor)
+    atexit._run_exitfuncs()
 
 
 def serve_afresh(descriptor: int, supervisor: int) -> None:
@@ -62,7 +58,7 @@ def serve_afresh(descriptor: int, supervisor: int) -> None:
 
 
 def _serve(connection: Connection, supervisor: int) -> None:
-    watch_supervisor(supervisor)
+    watch_parent(supervisor, leave_as_orphan)
     worker = os.getpid()
     failure = None
     try:
