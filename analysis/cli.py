@@ -9,7 +9,7 @@ from importlib import import_module
 
 from rde_mpi import __version__
 from rde_mpi.completion import add_completion
-from rde_mpi.console import Parser, command_line, say, unknown_command
+from rde_mpi.console import Parser, say, skip_last_collection, unknown_command
 from rde_mpi.errors import CommandFailed, DamagedFile, InputError
 
 _PROGRAM = "python -m analysis"
@@ -30,12 +30,14 @@ _COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
-    arguments = command_line(argv)
+    if argv is None:
+        argv = sys.argv[1:]
+        skip_last_collection()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's encoding lacks must not cost the table.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        args = _parse(arguments or ["--help"])
+        args = _parse(list(argv) or ["--help"])
         args.run_command(args)
         sys.stdout.flush()
     except DamagedFile as error:

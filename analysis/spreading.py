@@ -6,7 +6,6 @@ import multiprocessing
 import os
 import signal
 import sys
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from typing import Any, TypeVar
@@ -14,7 +13,7 @@ from typing import Any, TypeVar
 from threadpoolctl import threadpool_limits
 
 from rde_mpi.errors import CommandFailed
-from rde_mpi.parallel import usable_cores
+from rde_mpi.parallel import usable_cores, watch_parent
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -51,7 +50,7 @@ def spread(
     if not (worthwhile and can_fork and n_workers > 1):
         return list(map(work, items))
     context = multiprocessing.get_context("fork")
-    pool = ProcessPoolExecutor(n_workers, context, _inherit, (work, items))
+    pool = ProcessPoolExecutor(n_workers, context, _inherit, (work, items, os.getpid()))
     try:
         results = pool.map(_do, range(len(items)))
         if meanwhile:
@@ -63,20 +62,13 @@ def spread(
         pool.shutdown(cancel_futures=True)
 
 
-def _inherit(work: Callable[[Any], Any], items: Sequence[Any]) -> None:
+def _inherit(work: Callable[[Any], Any], items: Sequence[Any], parent: int) -> None:
     global _inherited
     _inherited = work, items
     gc.freeze()  # or a collection would copy all that was inherited
     threadpool_limits(1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _end_with_parent() -> None:
-    """A worker whose parent was killed would wait for work forever."""
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+    watch_parent(parent, lambda: os._exit(1))
 
 
 def _do(index: int) -> Any:
