@@ -11,9 +11,9 @@ from pathlib import Path
 from rde_mpi.console import say
 from rde_mpi.errors import InputError
 from rde_mpi.experiment.announcing import announce
-from rde_mpi.experiment.continuing import as_begun, check_one_form
 from rde_mpi.experiment.disk import Forecast, nearest_existing
 from rde_mpi.experiment.job import Job, Pairing
+from rde_mpi.experiment.release_0_1 import as_begun, check_one_form
 from rde_mpi.experiment.request import Request
 from rde_mpi.experiment.resuming import Stock, take_stock
 from rde_mpi.experiment.running import describe_series

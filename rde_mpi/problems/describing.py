@@ -8,8 +8,7 @@ from typing import Any
 from cython_core.function import BatchFunction
 from rde_mpi.errors import InputError
 from rde_mpi.problems.callables import parse_bounds, point_by_point
-from rde_mpi.problems.suites import ALIASES, SUITES, Landscape, find_suite, from_minionpy
-from rde_mpi.store import MINIONPY
+from rde_mpi.problems.suites import ALIASES, SUITES, Landscape, find_suite
 from rde_mpi.usercode import Ask, Passed, PythonCode, UserCode, ask_here, digest_of, examine
 
 Box = tuple[tuple[float, float], ...]
@@ -40,17 +39,6 @@ class Problem:
     def recipe(self) -> dict[str, Any] | None:
         """Return what `user_problems` needs to make this problem again, if a suite does not."""
         return None
-
-
-@dataclass(frozen=True)
-class MinionpyProblem(Problem):
-    """A function of CEC2014, 2020 or 2022, for the runs that release 0.1.0 began."""
-
-    def identity(self) -> dict[str, Any]:
-        return {"evaluator": MINIONPY}
-
-    def build(self) -> Landscape:
-        return from_minionpy(self.suite, self.function, self.dim)
 
 
 @dataclass(frozen=True)

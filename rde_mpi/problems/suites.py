@@ -69,7 +69,7 @@ class Suite:
             raise InputError(f"{self.name} has no function {function} at D={dim}; leave it out")
 
 
-def _import_extra(module: str, extra: str, needer: str = "this suite needs") -> ModuleType:
+def import_extra(module: str, extra: str, needer: str = "this suite needs") -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
@@ -89,16 +89,8 @@ def _cec(name: str, table: Table, default_dim: int, **rules: Any) -> Suite:
     return Suite(name, build, table.functions, table.dims, default_dim, **rules)
 
 
-def from_minionpy(suite: str, function: int, dim: int) -> Landscape:
-    """Build a function as release 0.1.0 did. Its last bits differ from those of our own."""
-    minionpy = _import_extra("minionpy", "cec", f"runs on {suite} that release 0.1.0 began need")
-    theirs = getattr(minionpy, f"{suite[:7].upper()}Functions")(function, dim)
-    batch = BatchFunction(lambda points: theirs(points.tolist()), dim)
-    return Landscape(batch, -100.0, 100.0, float(theirs.f_opt))
-
-
 def _bbob(function: int, instance: int, dim: int) -> Landscape:
-    theirs = _import_extra("ioh", "bbob").get_problem(function, instance, dim)
+    theirs = import_extra("ioh", "bbob").get_problem(function, instance, dim)
     batch = BatchFunction(lambda points: theirs(points.tolist()), dim)
     return Landscape(batch, theirs.bounds.lb, theirs.bounds.ub, theirs.optimum.y)
 

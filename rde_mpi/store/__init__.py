@@ -26,7 +26,6 @@ from rde_mpi.store.layout import (
 from rde_mpi.store.packing import merge, write_packed
 from rde_mpi.store.progress import evals_to_reach, initial_error, read_progress
 from rde_mpi.store.records import (
-    MINIONPY,
     Aggregate,
     Plan,
     RunInfo,
@@ -36,6 +35,7 @@ from rde_mpi.store.records import (
     is_same_problem,
 )
 from rde_mpi.store.relabelling import finish_relabelling, next_version, relabel
+from rde_mpi.store.release_0_1 import MINIONPY
 from rde_mpi.store.results import Results, Source, gather, open_results
 from rde_mpi.store.run import Floats, Run
 from rde_mpi.store.scanning import PathArgument, existing_paths, read_plan, scan

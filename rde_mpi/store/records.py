@@ -5,11 +5,10 @@ import math
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
+from rde_mpi.store.release_0_1 import MINIONPY, with_todays_suite
+
 FORMAT_NAME = "rde-mpi"
 FORMAT_VERSION = 1
-MINIONPY = "minionpy"
-# The suites that release 0.1.0 took from minionpy: its name for each, and today's.
-_FROM_MINIONPY = {"cec2014": "cec2014", "cec2020": "cec2020-2019", "cec2022": "cec2022"}
 
 RecordT = TypeVar("RecordT", bound="Series")
 
@@ -102,8 +101,7 @@ def encode(record: Series) -> bytes:
 
 def decode(kind: type[RecordT], content: dict[str, Any]) -> RecordT:
     """Build a record from its parsed JSON, ignoring fields that a later release added."""
-    if "evaluator" not in content and "suite" in content and content["suite"] in _FROM_MINIONPY:
-        content = content | {"suite": _FROM_MINIONPY[content["suite"]], "evaluator": MINIONPY}
+    content = with_todays_suite(dict(content))
     known: dict[str, Any] = {
         entry.name: float(content[entry.name]) if entry.type is float else content[entry.name]
         for entry in fields(kind)

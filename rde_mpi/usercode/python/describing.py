@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from rde_mpi.usercode.archive import pack_sources
-from rde_mpi.usercode.hashing import digest_of, source_hash_of
+from rde_mpi.usercode.hashing import digest_of
 from rde_mpi.usercode.programs import clock_remarks, data_remark
 from rde_mpi.usercode.python import importing
 from rde_mpi.usercode.python.clocks import line_of_clock_seed
@@ -17,6 +17,7 @@ from rde_mpi.usercode.python.parcel import Passed
 from rde_mpi.usercode.python.program import FileCode, PassedCode
 from rde_mpi.usercode.python.sources import Source, local_sources
 from rde_mpi.usercode.python.survey import Survey
+from rde_mpi.usercode.release_0_1 import source_hash_of
 
 
 def examine_file(reference: str) -> FileCode:

@@ -29,6 +29,7 @@ class Source(NamedTuple):
         """The folder from which its name finds it."""
         return self.path.parents[len(self.package.split(".")) if self.package else 0]
 
+    @functools.cache  # noqa: B019
     def tree(self) -> ast.AST | None:
         """Without docstrings and the part for scripts. None for a compiled or broken module."""
         try:
