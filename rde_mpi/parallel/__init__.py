@@ -11,7 +11,7 @@ from rde_mpi.parallel.job import conduct
 from rde_mpi.parallel.launchers import LAUNCHERS, detect_launch
 from rde_mpi.parallel.signals import StopRequests
 from rde_mpi.parallel.work import Finished, Site, Task
-from rde_mpi.parallel.worker.handle import Worker, employing, end_workers
+from rde_mpi.parallel.worker.handle import Worker, employing, end_workers, has_mpi_started
 
 __all__ = [
     "LAUNCHERS",
@@ -27,6 +27,7 @@ __all__ = [
     "detect_launch",
     "employing",
     "end_workers",
+    "has_mpi_started",
     "have_ended",
     "kill_all",
     "limit_threads",

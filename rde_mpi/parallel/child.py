@@ -20,11 +20,13 @@ class ProcessDied(CommandFailed):
 
 
 class Child:
-    def __init__(self, main: Callable[[Connection], object]) -> None:
-        """Fork a process that calls `main` with its end of the pipe."""
+    def __init__(
+        self, main: Callable[[Connection], object], spawn: Callable[[Connection], int] | None = None
+    ) -> None:
+        """Fork a process that calls `main` with its end of the pipe, or have `spawn` start one."""
         self.connection, theirs = Pipe()
         self._status: int | None = None
-        self.pid = os.fork()
+        self.pid = spawn(theirs) if spawn else os.fork()
         if self.pid == 0:
             try:
                 self.connection.close()

@@ -51,3 +51,18 @@ if rank != 1:
     rde_mpi.benchmark(**options)
 """
     assert "rank 1 did not join the job" in launch(shell, 5, calls, status=None)
+
+
+def test_no_worker_is_forked_once_mpi_has_started(shell, fingerprint):
+    calls = """
+import sys
+os.register_at_fork(before=lambda: print("forks", "mpi4py.MPI" in sys.modules, file=sys.stderr))
+options["max_evals"] = 200
+for out in ("first", "second"):
+    rde_mpi.benchmark(["rde", lambda p, rng: p(rng.random(10))], **options, out=out)
+rde_mpi.benchmark("rde", **options, out="third")
+"""
+    said = launch(shell, 5, calls).replace("\n", " ")
+    assert (said.count("False"), said.count("True")) == (3, 0)
+    assert fingerprint("third").items() < fingerprint("second").items()
+    assert fingerprint("first") == fingerprint("second")

@@ -32,7 +32,7 @@ def conduct_ranks(
     stops: StopRequests,
 ) -> LedgerT | None:
     with stops.at_once():
-        worker = hire()  # before MPI starts, since some networks do not survive a later fork
+        worker = hire()  # before MPI starts, while it can still be a fork
     with employing(worker):
         world = _connect_or_exit(launch)
         try:

@@ -30,6 +30,7 @@ from rde_mpi.parallel.worker.main import (
     WANTS_NONE,
     Failure,
     serve_forked,
+    spawn,
 )
 
 T = TypeVar("T")
@@ -38,9 +39,13 @@ _DEEPEST_NESTING = 3
 
 
 class Worker(Child):
-    """A process that makes calls for this one. It starts as a fork, which is quick and small."""
+    """A process that makes calls for this one.
 
-    def __init__(self, n_threads: int = 1) -> None:
+    It starts as a fork, which is quick and small, unless MPI has started: some networks do not
+    survive a fork after that.
+    """
+
+    def __init__(self, n_threads: int = 1, *, must_fork: bool = False) -> None:
         if len(os.environ.get(MARK_VARIABLE, "").split()) >= _DEEPEST_NESTING:
             raise InputError(
                 "a file starts a job each time that a worker imports it; "
@@ -51,15 +56,19 @@ class Worker(Child):
         for stream in (sys.stdout, sys.stderr):
             with contextlib.suppress(AttributeError, OSError, ValueError):
                 stream.flush()
-        supervisor = os.getpid()
-        super().__init__(lambda theirs: serve_forked(theirs, supervisor, self.mark, n_threads))
+        settings = os.getpid(), self.mark, n_threads
+        may_fork = must_fork or not has_mpi_started()
+        super().__init__(
+            lambda theirs: serve_forked(theirs, *settings),
+            None if may_fork else lambda theirs: spawn(theirs, *settings),
+        )
 
     @classmethod
     def inheriting(cls, n_threads: int = 1) -> "Worker":
         """Return a worker for a user's objects that only a fork can bring."""
         flush_open_files()  # or both processes would write what is buffered
         release_openmp_threads()
-        worker = cls(n_threads)
+        worker = cls(n_threads, must_fork=True)
         worker.is_foreign = True
         worker.post(_settle_after_fork)
         return worker
@@ -97,6 +106,11 @@ class Worker(Child):
         # If it has died, `receive` will say why.
         with contextlib.suppress(OSError):
             self.connection.send_bytes(message)
+
+
+def has_mpi_started() -> bool:
+    mpi = sys.modules.get("mpi4py.MPI")
+    return bool(mpi and mpi.Is_initialized())
 
 
 def _settle_after_fork() -> None:

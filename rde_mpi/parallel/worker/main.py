@@ -26,7 +26,7 @@ from rde_mpi.parallel.worker.exit import (
 _FRESH_START = """import sys
 sys.path[:], sys.argv[:] = {path!r}, {argv!r}
 del sys
-__import__("rde_mpi.parallel.worker.main", fromlist="*").serve_afresh({descriptor}, {supervisor})
+__import__("rde_mpi.parallel.worker.main", fromlist="*").{entry}{arguments!r}
 """
 
 
@@ -49,6 +49,16 @@ def serve_forked(connection: Connection, supervisor: int, mark: str, n_threads: 
     limit_loaded_threads(n_threads)
     _serve(connection, supervisor)
     atexit._run_exitfuncs()
+
+
+def spawn(connection: Connection, supervisor: int, mark: str, n_threads: int) -> int:
+    """Start a process that does as `serve_forked`, without a copy of this one's memory."""
+    command = _fresh_start(connection, serve_spawned, supervisor, mark, n_threads)
+    return os.posix_spawn(sys.executable, command, os.environ)
+
+
+def serve_spawned(descriptor: int, supervisor: int, mark: str, n_threads: int) -> None:
+    serve_forked(Connection(descriptor), supervisor, mark, n_threads)
 
 
 def serve_afresh(descriptor: int, supervisor: int) -> None:
@@ -112,13 +122,18 @@ def _flush_prints() -> None:
 
 def _start_afresh(connection: Connection, supervisor: int) -> NoReturn:
     """Become a new interpreter, which has none of the supervisor's threads, files or modules."""
+    env = {"PYTHONHASHSEED": "0", **os.environ}  # or the order of a set of words would vary
+    os.execve(sys.executable, _fresh_start(connection, serve_afresh, supervisor), env)
+
+
+def _fresh_start(connection: Connection, entry: Callable[..., None], *arguments: Any) -> list[str]:
+    """Return the command of an interpreter that calls `entry(the pipe's number, *arguments)`."""
     os.set_inheritable(connection.fileno(), True)
     program = _FRESH_START.format(
         path=[os.path.abspath(folder) for folder in sys.path],  # noqa: PTH100
         argv=list(map(str, sys.argv)),
-        descriptor=connection.fileno(),
-        supervisor=supervisor,
+        entry=entry.__name__,
+        arguments=(connection.fileno(), *arguments),
     )
     flags = subprocess._args_from_interpreter_flags()  # type: ignore[attr-defined]
-    env = {"PYTHONHASHSEED": "0", **os.environ}  # or the order of a set of words would vary
-    os.execve(sys.executable, [sys.executable, *flags, "-c", program], env)
+    return [sys.executable, *flags, "-c", program]

@@ -45,3 +45,10 @@ def loses_nothing_in_a_fork() -> bool:
         and threading.active_count() == 1
         and not ThreadpoolController().select(user_api="openmp").lib_controllers
     )
+
+
+def let_pools_fork() -> None:
+    """No other process has what was passed in memory, and from Python 3.14 pools do not fork."""
+    if sys.platform == "linux" and multiprocessing.get_start_method(allow_none=True) is None:
+        forks = multiprocessing.get_start_method() == "fork"  # asking fixes the choice
+        multiprocessing.set_start_method(None if forks else "fork", force=True)

@@ -18,10 +18,12 @@ from typing import Any
 
 import numpy as np
 
+from rde_mpi.console import say
 from rde_mpi.errors import CommandFailed, InputError
-from rde_mpi.parallel import Worker, end_workers
+from rde_mpi.parallel import Worker, end_workers, has_mpi_started
 from rde_mpi.usercode.python.forking import (
     has_hidden_state,
+    let_pools_fork,
     loses_nothing_in_a_fork,
     survives_a_fork,
 )
@@ -31,6 +33,10 @@ from rde_mpi.usercode.python.objects import name_of
 from rde_mpi.usercode.python.survey import Survey
 
 _open: ContextVar["Parcel"] = ContextVar("parcel")  # not a global, as threads may each start a job
+_LATE_FORK = (
+    "note: only a fork can bring your function to its worker, and MPI has started, which some "
+    "networks do not survive; if the job hangs, name the function as file.py:function"
+)
 
 
 def delivered() -> "Parcel":
@@ -79,11 +85,20 @@ class Parcel:
             return worker
         if not self._needs_fork and (first := self._try_fresh_workers()):
             return first
+        if has_mpi_started() and not self._needs_fork:
+            say(_LATE_FORK)
         self._needs_fork = True
-        return Worker.inheriting(self._n_threads)
+        worker = Worker.inheriting(self._n_threads)
+        worker.post(let_pools_fork)
+        return worker
 
     def _try_fresh_workers(self) -> Worker | None:
-        if self._prefers_fork and survives_a_fork() and loses_nothing_in_a_fork():
+        if (
+            self._prefers_fork
+            and not has_mpi_started()
+            and survives_a_fork()
+            and loses_nothing_in_a_fork()
+        ):
             return None
         if has_hidden_state(self.surveys) and survives_a_fork():
             return None
@@ -156,6 +171,7 @@ def _unpack(pickled: bytes, digests: list[str], settings: tuple) -> None:
             "do not edit it while a job starts"
         )
     # So that the user's own process pools find them by name.
+    let_pools_fork()
     for definition in (each for survey in surveys for each in survey.definitions):
         if definition.__module__ == "__main__" and definition.__qualname__.isidentifier():
             setattr(sys.modules["__main__"], definition.__qualname__, definition)

@@ -116,7 +116,7 @@ def _spelled(root: ast.AST) -> str:
     while pending:
         item = pending.pop()
         if isinstance(item, ast.AST):
-            fields = {k: v for k, v in ast.iter_fields(item) if k != "kind" and v not in (None, [])}
+            fields = {name: value for name, value in ast.iter_fields(item) if _counts(name, value)}
             words.append(f"{type(item).__name__}({' '.join(fields)})")
             pending += fields.values()
         elif isinstance(item, list):
@@ -125,3 +125,9 @@ def _spelled(root: ast.AST) -> str:
         else:
             words.append(ascii(item))
     return " ".join(words)
+
+
+def _counts(field: str, value: Any) -> bool:
+    if field == "is_lazy":  # of every import statement, from Python 3.15
+        return bool(value)
+    return field != "kind" and value not in (None, [])

@@ -200,7 +200,7 @@ class Survey:
         members = [
             (name, member)
             for name, member in sorted(vars(kind).items())
-            if not is_machinery(name) or isinstance(member, (types.FunctionType, *_DESCRIPTORS))
+            if not is_machinery(name) or _is_special_method(name, member)
         ]
         return [
             kind.__name__,
@@ -229,6 +229,13 @@ class Survey:
             self.opaque = opaque
             raise TypeError("it is a handle, as to a process or a queue")
         return parts
+
+
+def _is_special_method(name: str, member: Any) -> bool:
+    # From Python 3.14 annotations are a function, which holds the class's line and docstring.
+    if name in ("__annotate__", "__annotate_func__"):
+        return False
+    return isinstance(member, (types.FunctionType, *_DESCRIPTORS))
 
 
 def _settings(wrapper: types.FunctionType) -> list[tuple[str, Any]]:
