@@ -34,16 +34,9 @@ def _rare_collections() -> Iterator[None]:
 
 @_rare_collections()
 def spread(
-    work: Callable[[Item], Result],
-    items: Sequence[Item],
-    *,
-    worthwhile: bool,
-    meanwhile: Callable[[], object] | None = None,
+    work: Callable[[Item], Result], items: Sequence[Item], *, worthwhile: bool
 ) -> list[Result]:
-    """Return `work(item)` for each item. Workers are forked, so only the results are pickled.
-
-    `meanwhile` is called only if there are workers to wait for.
-    """
+    """Return `work(item)` for each item. Workers are forked, so only the results are pickled."""
     n_workers = min(usable_cores(), len(items), _MAX_WORKERS)
     # Forking is unsafe on macOS, and spawning would rerun the user's script.
     can_fork = sys.platform == "linux" and not multiprocessing.current_process().daemon
@@ -52,10 +45,7 @@ def spread(
     context = multiprocessing.get_context("fork")
     pool = ProcessPoolExecutor(n_workers, context, _inherit, (work, items, os.getpid()))
     try:
-        results = pool.map(_do, range(len(items)))
-        if meanwhile:
-            meanwhile()
-        return list(results)
+        return list(pool.map(_do, range(len(items))))
     except BrokenExecutor as error:
         raise CommandFailed("a worker was killed; if memory ran out, ask for more") from error
     finally:

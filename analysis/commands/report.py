@@ -1,7 +1,6 @@
 """`report`: the command and its Python function."""
 
 import argparse
-from importlib import import_module
 from pathlib import Path
 
 from analysis.commands import options
@@ -39,9 +38,8 @@ def report(
         baseline=baseline,
         numbering=numbering,
         floor=floor,
-        # SciPy and matplotlib take a second or two to load.
-        meanwhile=lambda: import_module("analysis.show.reporting.sections"),
     )
+    # Late, so that bad input does not wait for SciPy and matplotlib.
     from analysis.show.reporting.sections import make_report
 
     if baseline is not None:

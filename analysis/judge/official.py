@@ -39,7 +39,7 @@ class Official(NamedTuple):
         if len(settings) == 1:
             return f"{self.competition} score on {settings[0]}{self.contests[0].found.when}"
         dims = ", ".join(str(setting.dim) for setting in settings)
-        early = ", before the end of the runs" * any(c.found.when for c in self.contests)
+        early = ", before the end of the runs" if any(c.found.when for c in self.contests) else ""
         return f"{self.competition} score on {settings[0].suite}, D = {dims}{early}"
 
 
@@ -51,9 +51,10 @@ def official_scores(contests: Sequence[Contest]) -> list[Official]:
         together = own
         if name in SUITES and len({contest.setting.dim for contest in own}) < len(own):
             together = [c for c in own if c.setting.max_evals == SUITES[name].budget(c.setting.dim)]
-        if not together or len(in_every(together)) < 2:
-            together = []
-        groups += [together] * bool(together) + [[c] for c in own if c not in together]
+        if together and len(in_every(together)) > 1:
+            groups.append(together)
+            own = [contest for contest in own if contest not in together]
+        groups += [[contest] for contest in own]
     return list(filter(None, map(official_score, groups)))
 
 
@@ -105,7 +106,8 @@ def _cec2022(field: Field, caveats: list[str]) -> dict[str, Floats]:
         for i, j in zip(*np.nonzero(errors == 0), strict=True):
             sample = outcomes[i].sample
             solved_at[i, j], is_exact = evals_to_reach(sample.runs[j], 0, ERROR_FLOOR)
-            inexact |= {} if is_exact else {sample.algorithm: None}
+            if not is_exact:
+                inexact[sample.algorithm] = None
         part = f"D = {problem.dim}"
         parts[part] = parts.get(part, 0) + cec2022_score(errors, solved_at)
     if inexact:
@@ -128,8 +130,9 @@ def _departures(field: Field, competition: str, name: str) -> list[str]:
     for dim in suite.dims:
         present = {problem.function for problem in field if problem.dim == dim}
         if missing := {*suite.default_functions(dim)} - present:
-            unlike.append(f"no {f'F{format_numbers(missing)} at ' * bool(present)}D = {dim}")
-    caveats = [f"Unlike {competition}, this has {'; '.join(unlike)}."] * bool(unlike)
+            functions = f"F{format_numbers(missing)} at " if present else ""
+            unlike.append(f"no {functions}D = {dim}")
+    caveats = [f"Unlike {competition}, this has {'; '.join(unlike)}."] if unlike else []
     if any(min(own) < max(own) for own in counts):
         caveats.append(
             f"The {competition} score needs equal run counts, and uses each algorithm's first runs."

@@ -97,22 +97,18 @@ def rank_algorithms(study: Study, found: Outcomes, alpha: float) -> Ranking | No
     return Ranking(labels, problems, friedman(means, found.resolution), alpha, duel, caveats)
 
 
-def head_to_head(
-    label: str,
-    rival: str,
-    ranking: Ranking,
-    found: Outcomes,
-    curves: AllCurves,
-    *,
-    rounded: bool = True,
-) -> float | None:
-    """Return the share of `label` against `rival`; None if they have no curves to compare.
+class Shares(NamedTuple):
+    rounded: float  # with errors rounded to the floor, so that rounding noise decides nothing
+    unrounded: float
 
-    Errors are `rounded` to the floor, so that rounding noise decides nothing.
-    """
+
+def head_to_head(
+    label: str, rival: str, ranking: Ranking, found: Outcomes, curves: AllCurves
+) -> Shares | None:
+    """Return the share of `label` against `rival`; None if they have no curves to compare."""
     if label == rival or not {label, rival} <= set(ranking.algorithms):
         return None
-    shares = []
+    rounded, unrounded = [], []
     for problem in ranking.problems:
         pair = curves[label, problem], curves[rival, problem]
         evals = shared_checkpoints([own.evals for own in pair])
@@ -120,8 +116,9 @@ def head_to_head(
         if len(evals) < 2:
             return None
         sides = [own.at(evals) for own in pair]
-        shares.append(share(*(denoise(own, found.resolution) if rounded else own for own in sides)))
-    return float(np.mean(shares))
+        rounded.append(share(*(denoise(own, found.resolution) for own in sides)))
+        unrounded.append(share(*sides))
+    return Shares(float(np.mean(rounded)), float(np.mean(unrounded)))
 
 
 def competition_scores(

@@ -47,7 +47,8 @@ def _split(given: str, known: Collection[str], where: str) -> tuple[str, str]:
             return name, label
     hints = [f"; to rename it, write {label}={name}" for name, label in pairs if name in known]
     hints += [suggestion(word, known) for word in (given, *(label for _, label in pairs))]
+    hint = next((each for each in hints if each), "")
     raise InputError(
         f"{where} has no algorithm {given!r}; choose from "
-        f"{', '.join(map(repr, sorted(known, key=default_order)))}{next(filter(None, hints), '')}"
+        f"{', '.join(map(repr, sorted(known, key=default_order)))}{hint}"
     )

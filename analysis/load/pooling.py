@@ -89,7 +89,8 @@ def group(
         if sample.runs and sample.aggregate:
             sample.aggregate = None
             note = f"{sample.algorithm} has both runs and an imported mean; the runs are used"
-            notes += [note] if note not in notes else []
+            if note not in notes:
+                notes.append(note)
     return samples
 
 

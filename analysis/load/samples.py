@@ -102,7 +102,8 @@ def name_functions(problems: Iterable[Problem]) -> str:
     problems = list(problems)
     numbers = format_numbers(p.number for p in problems if p.number is not None)
     unnumbered = {problem.name for problem in problems if problem.number is None}
-    return " and ".join([f"F{numbers}"] * bool(numbers) + sorted(unnumbered))
+    names = [f"F{numbers}"] if numbers else []
+    return " and ".join(names + sorted(unnumbered))
 
 
 def quantity(samples: Iterable[Sample]) -> str:

@@ -2,7 +2,7 @@
 
 import operator
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -73,6 +73,9 @@ class Study:
         """Leave out imported means."""
         return self.only(sample for sample in self.samples.values() if sample.runs)
 
+    def at(self, problems: Collection[Problem]) -> "Study":
+        return self.only(sample for sample in self.samples.values() if sample.problem in problems)
+
     def only(self, samples: Iterable[Sample]) -> "Study":
         kept = {(sample.algorithm, sample.problem): sample for sample in samples}
         return Study(list(dict.fromkeys(label for label, _ in kept)), kept)
@@ -87,12 +90,11 @@ def load_study(
     baseline: str | None = None,
     numbering: str = NUMBERINGS[0],
     floor: float = ERROR_FLOOR,
-    meanwhile: Callable[[], object] | None = None,
 ) -> Study:
     """Read what is finished in `sources` (`results` if there is none), but no array.
 
     Says on stderr what is damaged or still missing. A run that is found twice counts once.
-    `baseline` is loaded even if `algorithm` leaves it out. `meanwhile` is that of `spread`.
+    `baseline` is loaded even if `algorithm` leaves it out.
     """
     _check_conventions(numbering, floor)
     sources = list(sources) or ["results"]
@@ -103,7 +105,7 @@ def load_study(
         damage.append(str(error))
 
     def apply(read: Callable[[Any], Any], batches: list[Any]) -> list[Any]:
-        return spread(read, batches, worthwhile=len(batches) > 4, meanwhile=meanwhile)
+        return spread(read, batches, worthwhile=len(batches) > 4)
 
     gathered = list(gather(sources, note_damage, apply))
     found = [record for record, is_selected in gathered if is_selected]

@@ -49,11 +49,8 @@ def find_sweeps(study: Study) -> list[Sweep]:
     sweeps = []
     for (name, *_), params in sorted(families.items(), key=lambda item: -len(item[1])):
         own = study.only(s for s in study.samples.values() if s.algorithm in params)
-        shared = own.shared_problems
-        sweep = Sweep(
-            name, own.only(s for s in own.samples.values() if s.problem in shared), params
-        )
-        if shared and sweep.varied:
+        sweep = Sweep(name, own.at(own.shared_problems), params)
+        if sweep.study.samples and sweep.varied:
             sweeps.append(sweep)
     return sweeps
 

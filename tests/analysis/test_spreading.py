@@ -7,11 +7,12 @@ import pytest
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks workers")
 
 KILLED_WHILE_WAITING = """
-import os, time
+import os
 from analysis import spreading
 
 spreading.usable_cores = lambda: 2
-spreading.spread(time.sleep, [0, 0], worthwhile=True, meanwhile=lambda: os.kill(os.getpid(), 9))
+parent = os.getpid()
+spreading.spread(lambda signal: os.kill(parent, signal), [0, 9], worthwhile=True)
 """
 
 

@@ -55,10 +55,12 @@ def _column(run: Run, wanted: np.ndarray, competition: str) -> tuple[Floats, lis
             remarks.append(_NO_POPULATION)
         else:
             errors[0] = initial
-            remarks += [_LARGE_POPULATION] * bool(initial < errors[1])
+            if initial < errors[1]:
+                remarks.append(_LARGE_POPULATION)
     errors[errors < ERROR_FLOOR] = rules.solved
     if rules.ends_with_feterm:
         evals, is_known = evals_to_reach(run, 0, ERROR_FLOOR)
         errors = np.append(errors, evals or run.max_evals)
-        remarks += [_INEXACT] * (not is_known)
+        if not is_known:
+            remarks.append(_INEXACT)
     return errors, remarks

@@ -49,9 +49,8 @@ def critical_difference(sheet: Sheet, ranking: Ranking, looks: Mapping[str, Look
             write((1 + k) / 2, -1.5, f"Signed-rank test: p = {probability(ranking.p)}", "center")
         else:
             line([1, min(k, 1 + difference)], [-1.6, -1.6], 1.5)
-            write(
-                1, -1.85, f"CD = {difference:.2f}{' (off the axis)' * (1 + difference > k)}", "left"
-            )
+            remark = " (off the axis)" if 1 + difference > k else ""
+            write(1, -1.85, f"CD = {difference:.2f}{remark}", "left")
         for i, (look, name, rank) in enumerate(zip(ordered, names, ranks, strict=True)):
             on_left = i < n_left
             x = 1 - 0.06 * per_inch if on_left else k + 0.06 * per_inch

@@ -93,7 +93,9 @@ def short_number(number: float, _position: float | None = None) -> str:
 
 
 def _round_numbers(n_ticks: int, whole: bool = False) -> ticker.Locator:
-    return ticker.MaxNLocator(n_ticks, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=2 - whole)
+    return ticker.MaxNLocator(
+        n_ticks, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 2
+    )
 
 
 def _power_of_ten(number: float, _position: float | None = None) -> str:

@@ -85,6 +85,6 @@ def _label_values(axes: Axes, values: list[Any], room: float) -> None:
     if any(isinstance(value, str) for value in values):
         texts = [drawable(text, room / len(texts)) for text in texts]
     elif (step := int((max(map(text_width, texts)) + 0.04) * len(texts) / room) + 1) > 1:
-        texts = [text * (i % step == 0) for i, text in enumerate(texts)]
+        texts = ["" if i % step else text for i, text in enumerate(texts)]
     axes.set_xticks(range(len(values)), texts, parse_math=False)
     axes.set_xlim(-0.35, len(values) - 0.65)

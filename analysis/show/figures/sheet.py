@@ -115,7 +115,7 @@ class Sheet:
         figure, width = self.figure, self.width
         columns = self.columns
         rows = math.ceil(len(panels) / columns)
-        left = _LABEL * bool(frame.ylabel)
+        left = _LABEL if frame.ylabel else 0
         gutter = max(_RIGHT + 0.04, *map(_room_for_numbers, panels))
         if frame.names_once:
             left, gutter = left + gutter - _RIGHT, _RIGHT
@@ -124,7 +124,7 @@ class Sheet:
         numbers = 0.03 if frame.is_bare else _NUMBERS
         title = _TITLE if any(frame.titles) else 0.06
         top = add_legend_on_top(figure, frame.legend, frame.dots, width) if frame.legend else 0
-        bottom = _LABEL * bool(frame.xlabel)
+        bottom = _LABEL if frame.xlabel else 0
         inner_height = frame.height or frame.aspect * inner_width
         if not frame.height and frame.aspect < 1:
             inner_height = min(max(inner_height, 0.85), 2.8)

@@ -61,11 +61,12 @@ def _tiles(sheet: Sheet, source: str, anchor: str) -> str:
 
     key = "".join(map(window, legend_entries(sheet.figure), (look.name for look in frame.legend)))
     axes = f"{frame.ylabel} ↑ · {frame.xlabel} →" if frame.ylabel else f"{frame.xlabel} →"
+    key_class = "key short" if len(frame.legend) <= _MAX_PINNED else "key"
     return (
         f'<svg width="0" height="0" style="position:absolute"><defs><image id="{anchor}" '
         f'width="{width:.4f}" height="{height:.4f}" href="{source}"/></defs></svg>'
         f'<p class="axes">{escape(axes)}</p>'
-        f'<div class="key{" short" * (len(frame.legend) <= _MAX_PINNED)}">{key}</div>'
+        f'<div class="{key_class}">{key}</div>'
         f'<div class="tiles" style="--inches:{sheet.cells[0].width:.3f}">'
         f"{''.join(map(window, sheet.cells, frame.titles))}</div>"
     )

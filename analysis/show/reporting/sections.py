@@ -185,19 +185,17 @@ class _Chapter:
         if not study.samples:
             return
         are_errors = quantity(study.samples.values()) == "error"
-        zeros = f" On a log axis, an error of 0 is drawn at {study.floor:g}."
-        zeros *= are_errors and study.floor > 0
+        zeros = ""
+        if are_errors and study.floor:
+            zeros = f" On a log axis, an error of 0 is drawn at {study.floor:g}."
         has_curves = any(len(own.evals) > 1 for own in curves.values())
-
-        def on(problems: list[Problem]) -> Study:
-            return study.only(s for s in study.samples.values() if s.problem in problems)
 
         if has_curves:
             self.page.section("Convergence")
             self._paged(
                 "convergence",
                 study.problems,
-                lambda problems, sheet: performance.convergence(sheet, on(problems), looks, curves),
+                lambda some, sheet: performance.convergence(sheet, study.at(some), looks, curves),
                 f"{_median(len(study.algorithms))} of the runs. "
                 f"The first 2% of the budget may lie above the axis.{zeros}",
             )
@@ -206,7 +204,7 @@ class _Chapter:
             self._paged(
                 "box-plots",
                 study.problems,
-                lambda problems, sheet: performance.box_plots(sheet, on(problems), looks),
+                lambda some, sheet: performance.box_plots(sheet, study.at(some), looks),
                 "Median (the marker), quartiles, whiskers up to 1.5 times their range, and the "
                 f"runs beyond.{zeros}",
             )

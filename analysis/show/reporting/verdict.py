@@ -63,7 +63,7 @@ def verdict(evidence: Evidence, baseline: str | None = None) -> Statement:
 def overall_verdict(overall: Overall, alpha: float, baseline: str | None) -> Statement:
     ranks = overall.mean_ranks
     leaders = [a for a, rank in zip(overall.algorithms, ranks, strict=True) if rank == ranks[0]]
-    headline = f"{_some(leaders)} {'share' if leaders[1:] else 'has'} the best mean rank"
+    headline = f"{_some(leaders)} {'share' if len(leaders) > 1 else 'has'} the best mean rank"
     if baseline is not None and baseline in overall.algorithms:
         standing = f"{baseline} ranks {_place(ranks, overall.algorithms.index(baseline))} overall"
         headline = standing if baseline in leaders else f"{standing}; {headline}"
@@ -105,7 +105,7 @@ def _standing(evidence: Evidence, baseline: str) -> Statement:
         lead = f"{baseline} ranks {place}. It"
     if verdicts:
         test = "rank-sum test on the runs" if is_single else "signed-rank test on the means"
-        correction = f", Holm-corrected for {len(verdicts)} opponents" * (len(verdicts) > 1)
+        correction = f", Holm-corrected for {len(verdicts)} opponents" if len(verdicts) > 1 else ""
         points.append(f"That is by Wilcoxon's {test} at {evidence.alpha:g}{correction}.")
     headline = f"{lead} {'; it '.join(clauses) or 'cannot be tested against the others'}."
     return headline, points + _opponents(evidence, baseline, verdicts)
@@ -117,16 +117,16 @@ def _opponents(evidence: Evidence, label: str, overall: dict[str, Verdict]) -> l
     duels = duels_of(label, found, alpha=evidence.alpha, holm=evidence.holm)
     points = [f"The record of {label} follows."]
     if any(duel.verdicts for duel in duels.values()):
+        correction = ", Holm-corrected" if evidence.holm else ""
         points[0] += (
             " Wins, ties and losses count functions, by the rank-sum test at "
-            f"{evidence.alpha:g}{', Holm-corrected' * evidence.holm}. Its share is the part of "
+            f"{evidence.alpha:g}{correction}. Its share is the part of "
             "the CEC2026 points that it wins head to head; 50% is even."
         )
     for rival, duel in duels.items():
         facts = [_tally(duel) if duel.verdicts else _by_means(found, label, rival)]
-        share = head_to_head(label, rival, ranking, found, evidence.curves) if ranking else None
-        if share is not None:
-            facts.append(f"share {share:.0%}")
+        if ranking and (shares := head_to_head(label, rival, ranking, found, evidence.curves)):
+            facts.append(f"share {shares.rounded:.0%}")
         if test := overall.get(rival):
             facts.append(
                 "too little data for an overall test"
@@ -141,7 +141,8 @@ def _opponents(evidence: Evidence, label: str, overall: dict[str, Verdict]) -> l
 
 def _tally(duel: Duel) -> str:
     wins, ties, losses = (sum(v.outcome == o for v in duel.verdicts.values()) for o in OUTCOMES)
-    return f"{count(wins, 'win')}, {count(ties, 'tie')}, {losses} loss{'es' * (losses != 1)}"
+    lost = "1 loss" if losses == 1 else f"{losses} losses"
+    return f"{count(wins, 'win')}, {count(ties, 'tie')}, {lost}"
 
 
 def _by_means(found: Outcomes, label: str, rival: str) -> str:
@@ -172,7 +173,9 @@ def _winner(evidence: Evidence, ranking: Ranking) -> tuple[str, Statement]:
     points = [
         f"{test} of {count(len(ranking.problems), 'function')}: p = {probability(ranking.p)}."
     ]
-    first, second = ranking.algorithms[:: -1 if ranking.duel.outcome == "loss" else 1]
+    first, second = ranking.algorithms
+    if ranking.duel.outcome == "loss":
+        first, second = second, first
     if ranking.duel.outcome == "tie":
         return leader, (f"Neither {first} nor {second} is significantly better overall.", points)
     return first, (f"{first} beats {second}.", points)
@@ -250,9 +253,10 @@ def _alone(study: Study, found: Outcomes) -> Statement:
         at_times = [o.sample.problem for o in own if o.results.any() and not o.results.all()]
         where = {"in every run": always, "in some runs": at_times}
         reached = [f"{how} on {name_functions(these)}" for how, these in where.items() if these]
+        details = f": {', and '.join(reached)}" if reached else ""
         points.append(
             f"{label} reached the optimum ({solved}) on {len(always + at_times) or 'none'} of "
-            f"{count(len(own), 'function')}{': ' * bool(reached)}{', and '.join(reached)}."
+            f"{count(len(own), 'function')}{details}."
         )
     headline, *rest = points or [f"{label} has results on {count(len(found.of), 'function')}."]
     return headline, [*rest, "Run or import a second algorithm to get tests and ranks."]

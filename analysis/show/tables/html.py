@@ -24,12 +24,11 @@ def escape(text: str) -> str:
 def _table(grid: Grid) -> str:
     starts = {span.start for _, span in grid.headings[1:]}
     room = [len(marks) for marks in grid.marks]
-    classes = [
-        ["left"] * (i < grid.n_left)
-        + ["start"] * (i in starts)
-        + ["sign"] * any(row[i].outcome for row in grid.body)
-        for i in range(len(grid.header))
-    ]
+    classes = []
+    for i in range(len(grid.header)):
+        is_sign = any(row[i].outcome for row in grid.body)
+        applies = {"left": i < grid.n_left, "start": i in starts, "sign": is_sign}
+        classes.append([name for name in applies if applies[name]])
 
     def line(tag: str, row: list[Cell]) -> str:
         entries = (_cell(tag, cell, classes[i], room[i]) for i, cell in enumerate(row))
@@ -38,7 +37,7 @@ def _table(grid: Grid) -> str:
     def spanning(tag: str, texts: list[tuple[str, range]]) -> str:
         entries = (
             f'<{tag} colspan="{len(span)}" class="{"group" if span.start else "left"}'
-            f'{" start" * (span.start in starts)}">{escape(text)}</{tag}>'
+            f'{" start" if span.start in starts else ""}">{escape(text)}</{tag}>'
             for text, span in texts
         )
         return f"<tr>{''.join(entries)}</tr>"

@@ -30,8 +30,7 @@ def tabulate_ranking(
     for i in ranking.best_first:
         label, mean_rank = ranking.algorithms[i], float(ranks[i])
         samples = [found.of[label, problem].sample for problem in ranking.problems]
-        duel = label, baseline, ranking, found, curves
-        shares = [head_to_head(*duel, rounded=rounded) for rounded in (True, False)]
+        shares = head_to_head(label, baseline, ranking, found, curves) or (None, None)
         line = [
             Cell(label, mark=by_function.marks(samples)),
             Cell(f"{mean_rank:.2f}", bold=mean_rank == ranks.min()),
@@ -71,7 +70,8 @@ def _legend(ranking: Ranking, baseline: str, resolution: float) -> list[str]:
     if duel := ranking.duel:
         test = f"Wilcoxon signed-rank test on the means: p = {probability(ranking.p)}"
         if duel.outcome != "tie":
-            test += f", in favour of {ranking.algorithms[duel.outcome == 'loss']}"
+            first, second = ranking.algorithms
+            test += f", in favour of {first if duel.outcome == 'win' else second}"
     else:
         test = (
             f"Friedman test on the means: p = {probability(ranking.p)}. p (Holm) tests each "

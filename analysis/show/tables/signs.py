@@ -46,12 +46,13 @@ def comparison_grid(
         )
         for label in labels
     ]
+    n_columns = 2 if effect_size else 1
     signs = [
         _Block(
             rival,
             f"{baseline} against",
-            [rival, "A12"][: 1 + effect_size],
-            [_sign(duel.verdicts.get(problem))[: 1 + effect_size] for problem in problems],
+            [rival, "A12"] if effect_size else [rival],
+            [_sign(duel.verdicts.get(problem))[:n_columns] for problem in problems],
             ["", *_totals(duel)],
         )
         for rival, duel in duels.items()
@@ -83,7 +84,8 @@ def _mean_and_sd(found: Outcomes, labels: list[str], label: str, problem: Proble
 def _sign(verdict: Verdict | None) -> list[Cell]:
     if verdict is None:
         return [Cell(), Cell()]
-    sign = Cell(_SIGNS[verdict.outcome], mark="?" * verdict.too_few, outcome=verdict.outcome)
+    mark = "?" if verdict.too_few else ""
+    sign = Cell(_SIGNS[verdict.outcome], mark=mark, outcome=verdict.outcome)
     return [sign, Cell(f"{verdict.test.effect:.2f}")]
 
 

@@ -77,7 +77,7 @@ def order_changes(overall: Overall) -> list[str]:
     lines = []
     for setting in overall.ranks:
         if swaps := [f"{first} passes {second}" for first, second in overall.swaps(setting)]:
-            more = f", and {len(swaps) - _MAX_SWAPS} more" * (len(swaps) > _MAX_SWAPS)
+            more = f", and {len(swaps) - _MAX_SWAPS} more" if len(swaps) > _MAX_SWAPS else ""
             lines.append(f"On {setting}: {', '.join(swaps[:_MAX_SWAPS])}{more}.")
     return lines or ["No setting reverses the order of any two algorithms."]
 
