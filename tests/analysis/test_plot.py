@@ -1,4 +1,3 @@
-import io
 import itertools
 
 import numpy as np
@@ -8,9 +7,8 @@ from matplotlib.image import imread
 from matplotlib.text import Text
 
 import analysis
-from analysis.show.figures.flattening import flatten
 from analysis.show.figures.looks import Look, slots_for
-from analysis.show.figures.printing import FONT, drawable, house_style
+from analysis.show.figures.printing import drawable
 from rde_mpi import InputError
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -88,22 +86,6 @@ def test_the_numbers_below_narrow_boxes_do_not_touch(folder, errors):
     boxes = [label.get_window_extent() for label in shown]
     assert len(boxes) > 1
     assert all(left.x1 + 3 < right.x0 for left, right in itertools.pairwise(boxes))
-
-
-@pytest.mark.parametrize("kind", ["convergence", "box"])
-def test_flattened_panels_look_the_same(field, kind):
-    def pixels():
-        image = io.BytesIO()
-        figure.savefig(image, format="rgba", dpi=220)
-        return np.frombuffer(image.getvalue(), np.uint8).astype(int)
-
-    field.runs("rde", [1e4, 1e4], function=10, first=3)  # for powers of ten
-    figure = analysis.plot(kind, field, algorithm="rde", width="column")
-    before = pixels()
-    with house_style([FONT]):
-        flatten(figure)
-    assert not any(axes.axison for axes in figure.axes)
-    assert np.abs(pixels() - before).max() < 48
 
 
 def test_a_label_keeps_its_style_whatever_is_drawn_with_it(field):

@@ -153,7 +153,7 @@ def _draw_panel(
     shown = shown[~np.isnan(shown)]
     if name in _RATES and (abs(shown - 0.5) <= 0.5).all():
         axes.set_ylim(-0.04, 1.04)
-        scales.set_numbers(axes.yaxis, [0, 0.5, 1])
+        axes.set_yticks([0, 0.5, 1])
     elif is_stepped:
         axes.set_ylim(pooled.min() - 0.4, pooled.max() + 0.4)
         scales.linear_axis(axes.yaxis, 7, whole=True)

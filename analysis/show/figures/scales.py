@@ -1,7 +1,6 @@
 """Axes with a few short numbers, which small panels need."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from matplotlib import ticker
@@ -23,12 +22,7 @@ def plottable(numbers: Floats) -> Floats:
 
 def budget_axis(axes: Axes, is_small: bool) -> None:
     axes.set_xlim(0, 101)
-    set_numbers(axes.xaxis, range(0, 101, 50 if is_small else 25))
-
-
-def set_numbers(axis: Axis, numbers: Sequence[float]) -> None:
-    """Like `set_ticks`, which makes their artists at once though `flatten` may not need them."""
-    axis.set_major_locator(ticker.FixedLocator(numbers))
+    axes.set_xticks(range(0, 101, 50 if is_small else 25))
 
 
 def fit_height(axes: Axes, values: Floats) -> None:
@@ -64,7 +58,7 @@ def log_axis(axes: Axes, name: str, low: float, high: float) -> None:
         locator = ticker.LogLocator(subs=steps, numticks=9) if high / low > 8 else _round_numbers(5)
         ticks = [tick for tick in locator.tick_values(low, high) if low <= tick <= high]
         axis.set_major_formatter(short_number)
-    set_numbers(axis, ticks)
+    axis.set_ticks(ticks)
 
 
 def linear_axis(axis: Axis, n_ticks: int = 4, *, whole: bool = False) -> None:
@@ -82,7 +76,7 @@ def thin_numbers(axes: Axes) -> None:
     needed = _NUMBER_GAP + max(text_width(short_number(tick), points) for tick in ticks)
     spacing = axes.bbox.width / axes.figure.dpi * (ticks[1] - ticks[0]) / (high - low)
     if spacing < needed:
-        set_numbers(axes.xaxis, ticks[:: math.ceil(needed / spacing)])
+        axes.set_xticks(ticks[:: math.ceil(needed / spacing)])
 
 
 def short_number(number: float, _position: float | None = None) -> str:

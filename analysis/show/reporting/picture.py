@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from matplotlib.transforms import Bbox
 
-from analysis.show.figures.flattening import flatten
 from analysis.show.figures.legend import legend_entries
-from analysis.show.figures.printing import house_style, save
+from analysis.show.figures.printing import save
 from analysis.show.figures.sheet import Sheet
 from analysis.show.tables.html import escape
 
@@ -27,9 +26,6 @@ class Picture(NamedTuple):
     def html(self, folder: Path, fonts: tuple[str, ...], number: int) -> str:
         sheet, png = Sheet(is_tiled=True, fonts=fonts), folder / f"{self.name}.png"
         self.draw(sheet)
-        if len(sheet.cells) > 1 and sheet.has_small_panels:
-            with house_style(fonts):
-                flatten(sheet.figure)
         save(sheet.figure, folder / f"{self.name}.pdf")
         sheet.figure.set_dpi(_DPI)
         save(sheet.figure, png, dpi=_DPI, pil_kwargs=_QUICK_PNG)
