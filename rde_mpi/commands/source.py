@@ -1,10 +1,11 @@
 """Write out your own code as it was when the selected runs were made. Nothing is run."""
 
 import argparse
+from collections import Counter
 from pathlib import Path
 
 from rde_mpi.commands.selecting import add_selection, selected_runs
-from rde_mpi.console import printable
+from rde_mpi.console import printable, say
 from rde_mpi.errors import InputError
 from rde_mpi.store import read_source, safe_name
 from rde_mpi.usercode import unpack_sources
@@ -16,20 +17,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    archives: dict[Path, tuple[str, bytes]] = {}
+    archives: dict[tuple[str, str], bytes] = {}  # by name and fingerprint
+    wanted: set[tuple[str, str]] = set()
     for stored in selected_runs(options):
-        versions = {stored.algorithm: stored.fingerprint, stored.suite: stored.problem_fingerprint}
-        for name, version in versions.items():
-            folder = options.out / safe_name(name)
-            if version and folder not in archives and (archive := read_source(stored, version)):
-                archives[folder] = name, archive
+        for name, fingerprint, is_own in (
+            (stored.algorithm, stored.fingerprint, stored.source_hash),
+            (stored.suite, stored.problem_fingerprint, stored.problem_hash),
+        ):
+            key = name, fingerprint
+            if is_own:
+                wanted.add(key)
+            if fingerprint and key not in archives and (found := read_source(stored, fingerprint)):
+                archives[key] = found
     if not archives:
         raise InputError("these runs have no stored source; choose runs of your own code")
-    for folder in filter(Path.exists, archives):
+    n_versions = Counter(name for name, _ in wanted | archives.keys())
+    folders = {}
+    for name, fingerprint in archives:
+        suffix = f"-{fingerprint[:12]}" if n_versions[name] > 1 else ""
+        folders[name, fingerprint] = options.out / (safe_name(name) + suffix)
+    for folder in filter(Path.exists, folders.values()):
         raise InputError(f"{folder} exists; remove it or choose another --out")
-    for folder, (name, archive) in archives.items():
+    for (name, fingerprint), folder in folders.items():
         try:
-            unpack_sources(archive, folder)
+            unpack_sources(archives[name, fingerprint], folder)
         except OSError as error:
             raise InputError(f"cannot write to {folder}: {error.strerror}; change --out") from error
         print(printable(f"{name}: {folder}"))
+    for name in dict.fromkeys(name for name, _ in folders if n_versions[name] > 1):
+        say(printable(f"note: these runs come from {n_versions[name]} versions of {name}"))
+    for name in sorted({name for name, _ in wanted - archives.keys()}):
+        say(printable(f"note: some runs of {name} were stored without their source"))

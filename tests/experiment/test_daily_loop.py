@@ -101,6 +101,15 @@ def test_stored_source_is_recovered_and_replayed_but_only_when_asked_for(rde, ve
     }
 
 
+def test_source_writes_every_version_behind_a_label(rde, write):
+    for budget in (100, 200):
+        write("one.py", f"def f(p, rng): p(rng.random(({budget}, 10)))")
+        rde(f"{JOB} --algorithm one.py:f --out r{budget}")
+    assert "2 versions of f" in rde("source r100 r200").err
+    texts = sorted(path.read_text() for path in Path("source").glob("f-*/one.py"))
+    assert len(texts) == 2 and "(100, " in texts[0] and "(200, " in texts[1]
+
+
 def test_replay_runs_no_file_that_came_with_the_results(rde, write):
     write("theirs/mine.py", "open('ran', 'w')\ndef f(p, rng): p(rng.random((200, 10)))")
     rde(f"{JOB} --algorithm theirs/mine.py:f --out theirs")
