@@ -15,6 +15,7 @@ class Rules(NamedTuple):
     solved: float = 0.0  # what is written for an error below the floor
     starts_with_population: bool = False  # the first row is the best of the initial population
     ends_with_feterm: bool = False
+    seed_file: str = ""  # the organisers' list, from which each run is to take its seed
 
 
 def _own(name: str, dims: tuple[int, ...]) -> Rules:
@@ -33,7 +34,9 @@ RULES = {
     "cec2014": _own("cec2014", (10, 30, 50, 100)),
     "cec2017": _own("cec2017", (10, 30, 50, 100)),
     "cec2020": _own("cec2020", (5, 10, 15, 20)),
-    "cec2022": _own("cec2022", (10, 20))._replace(solved=ERROR_FLOOR, ends_with_feterm=True),
+    "cec2022": _own("cec2022", (10, 20))._replace(
+        solved=ERROR_FLOOR, ends_with_feterm=True, seed_file="Rand_Seeds.txt"
+    ),
     "cec2024": _SINCE_2024,
     "cec2025": _SINCE_2024,
     "cec2026": _SINCE_2024._replace(file_name="{name}_CEC26_SOP_F{number}.txt"),

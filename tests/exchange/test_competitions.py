@@ -54,6 +54,14 @@ def test_cec2022_gets_exact_checkpoints_and_feterm(cec2022, capsys):
     assert (written[15] == 1e-8).all() and "not exact" not in capsys.readouterr().err
 
 
+def test_cec2022_asks_for_its_own_seeds_of_runs_that_were_made_here(cec2022, capsys):
+    analysis.export("results", format="cec2022")
+    assert "Rand_Seeds.txt, and the runs of search took" in capsys.readouterr().err
+    analysis.import_results("export", out="back")
+    analysis.export("back", format="cec2022", out="again")
+    assert "Rand_Seeds" not in capsys.readouterr().err
+
+
 def test_cec2022_comes_back_with_its_checkpoints_and_feterm(cec2022):
     (first, _) = analysis.export("results", format="cec2022")
     analysis.import_results("export", out="back")

@@ -138,5 +138,11 @@ def _departures(samples: list[Sample], rules: Rules) -> Iterator[str]:
                 yield f"every function, and {label} is missing {lacking}"
     if outside := dict.fromkeys(sample.algorithm for sample in samples if sample.left_box):
         yield f"a search inside the box, which {', '.join(outside)} left"
+    ours = dict.fromkeys(sample.algorithm for sample in samples if sample.series.seed is not None)
+    if rules.seed_file and ours:
+        yield (
+            f"each run's seed to come from the organisers' {rules.seed_file}, "
+            f"and the runs of {', '.join(ours)} took theirs from --seed"
+        )
     if samples[0].problem.suite != suite.name:
         yield "its final functions, and these runs are on its first release"
