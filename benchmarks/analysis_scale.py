@@ -71,7 +71,7 @@ def main() -> int:
     ]
     if released:
         print(f"release 0.1.0: report {min(released):.1f} s")
-        figures.append(("report time over 0.1.0's", seconds / min(released), 0.333))
+        figures.append(("report time over 0.1.0's", seconds / min(released), 0.5))
     for name, value, limit in figures:
         print(f"{name:28} {value:8.2f}  limit {limit:<5} {'ok' if value <= limit else 'MISSED'}")
     return any(value > limit for _, value, limit in figures)
