@@ -53,7 +53,7 @@ def compare(
         grids.append(comparison_grid(part, found, baseline, duels, effect_size=effect_size))
     if not rows:
         raise nothing_to_compare(study)
-    return Table(rows, grids, absences(study))
+    return Table(rows, grids, absences(study) + study.caveats)
 
 
 def _rows(found: Outcomes, baseline: str, duels: dict[str, Duel]) -> list[Row]:

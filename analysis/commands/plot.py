@@ -18,6 +18,7 @@ from analysis.load.sweeps import find_sweeps
 from analysis.show.figures import (
     critical_difference,
     dynamics,
+    infinite,
     performance,
     population,
     sensitivity,
@@ -27,7 +28,7 @@ from analysis.show.figures.printing import inches, save
 from analysis.show.figures.sheet import Sheet
 from rde_mpi.console import printable, say, suggestion
 from rde_mpi.errors import InputError
-from rde_mpi.problems import ERROR_FLOOR
+from rde_mpi.problems import ERROR_FLOOR, find_suite
 from rde_mpi.store import PathArgument, Source
 
 # Each kind, and the options that only some take.
@@ -79,6 +80,8 @@ def plot(
         paths, algorithm=algorithm, functions=functions, dim=dim, numbering=numbering, floor=floor
     )
     study, looks = _one_setting(whole, suite, max_evals), looks_for(whole)
+    for caveat in study.caveats:
+        _note(caveat)
     if kind == "convergence":
         performance.convergence(sheet, study, looks, read_all_curves(study), bands)
     elif kind == "box":
@@ -92,7 +95,9 @@ def plot(
     elif kind == "population":
         _population(sheet, study, looks, at)
     else:
-        _sensitivity(sheet, study)
+        study = _sensitivity(sheet, study)
+    if failures := infinite.describe(study):
+        _note(failures)
     for caution in cautions(study.samples.values()):
         labels = dict.fromkeys(a for (a, _), s in study.samples.items() if caution in s.cautions)
         _note(f"{', '.join(labels)}: {caution.legend.removeprefix(caution.mark).strip()}")
@@ -125,6 +130,9 @@ def _one_setting(study: Study, suite: str | None, max_evals: int | None) -> Stud
     if not with_runs.samples:
         raise InputError("imported means have no runs to draw; see `summary` or `compare`")
     parts = with_runs.by_setting()
+    if suite is not None and all(setting.suite != suite for setting in parts):
+        known = find_suite(suite)  # cec2024 is stored as cec2017
+        suite = known.name if known else suite
     fitting = [s for s in parts if suite in (None, s.suite) and max_evals in (None, s.max_evals)]
     if len(fitting) != 1:
         raise InputError(
@@ -146,12 +154,13 @@ def _ecdf(sheet: Sheet, study: Study, looks: Mapping[str, Look]) -> None:
 def _critical_difference(
     sheet: Sheet, study: Study, looks: Mapping[str, Look], at: Checkpoint, alpha: float
 ) -> None:
-    ranking = rank_algorithms(study, outcomes(study, at), alpha)
+    found = outcomes(study, at)
+    ranking = rank_algorithms(study, found, alpha)
     if ranking is None:
         raise nothing_to_compare(study)
     for caveat in ranking.caveats:
         _note(caveat)
-    critical_difference.critical_difference(sheet, ranking, looks)
+    critical_difference.critical_difference(sheet, ranking, found, looks)
 
 
 def _dynamics(
@@ -160,6 +169,7 @@ def _dynamics(
     traces = dynamics.read_traces(study)
     if not traces:
         raise InputError("these runs recorded no generations; draw their convergence instead")
+    looks = infinite.counted_in_names(looks, study, dynamics.MAX_RUNS)
     if quantity is None:
         dynamics.overview(sheet, traces, looks, bands)
     elif quantity in traces:
@@ -186,17 +196,24 @@ def _population(sheet: Sheet, study: Study, looks: Mapping[str, Look], at: Check
     population.population(sheet, problem, run, looks[label], shares)
 
 
-def _sensitivity(sheet: Sheet, study: Study) -> None:
+def _sensitivity(sheet: Sheet, study: Study) -> Study:
+    """Return the part of the study that is drawn."""
     sweeps = find_sweeps(study)
     if not sweeps:
         raise InputError(
-            "no algorithm here has runs on one function with unlike parameters; "
-            "make some with `python -m rde_mpi --sweep`"
+            "no algorithm here has runs of one version of its code, on one function, with unlike "
+            "parameters; make some with `python -m rde_mpi --sweep`"
         )
+    sweep = sweeps[0]
     if len(sweeps) > 1:
-        _note(f"drawing {', '.join(sweeps[0].params)}; choose another sweep with --algorithm")
-    _note_unshared(study, sweeps[0].study)
-    sensitivity.sensitivity(sheet, sweeps[0])
+        _note(f"drawing {', '.join(sweep.params)}; choose another sweep with --algorithm")
+    if sweep.is_outdated:
+        _note(f"this is not the version of {sweep.name} that ran last")
+    if others := [label for label in study.algorithms if label not in sweep.params]:
+        _note(f"left out, as they are not part of the sweep of {sweep.title}: {', '.join(others)}")
+    _note_unshared(study, sweep.study)
+    sensitivity.sensitivity(sheet, sweep)
+    return sweep.study
 
 
 def _note_unshared(study: Study, drawn: Study) -> None:

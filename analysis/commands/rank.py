@@ -74,7 +74,7 @@ def rank(
         )
     if not rows:
         raise nothing_to_compare(study)
-    caveats = absences(study) + unranked
+    caveats = absences(study) + unranked + study.caveats
     return Table(rows, grids + _across_settings(contests, rows, caveats), caveats)
 
 

@@ -31,7 +31,8 @@ def reproduce(
             f"nothing to hold against published figures: {'; '.join(skipped)}. Run one of "
             f"{', '.join(published_results())} with the default parameters, --dim and --max-evals"
         )
-    return Table(rows, [*grids, overview(study, rows)], [f"Left out: {why}." for why in skipped])
+    caveats = [f"Left out: {why}." for why in skipped] + study.caveats
+    return Table(rows, [*grids, overview(study, rows)], caveats)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -40,7 +40,7 @@ def summary(
             own_rows, grid = summarise(part, found, label, target)
             rows += own_rows
             grids.append(grid)
-    return Table(rows, grids)
+    return Table(rows, grids, study.caveats)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

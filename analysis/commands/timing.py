@@ -29,11 +29,10 @@ def timing(
     parts = [per_function(part) for part in study.by_setting().values() if timed(part.runs)]
     parts += [per_rank(study), per_job(study)]
     untimed = [a for a in study.algorithms if not any(timed(s.runs) for s in study.of(a))]
-    return Table(
-        [row for rows, _ in parts for row in rows],
-        [grid for _, grid in parts],
-        [f"Imported results hold no times: {', '.join(untimed)}."] if untimed else [],
-    )
+    caveats = study.caveats
+    if untimed:
+        caveats.append(f"Imported results hold no times: {', '.join(untimed)}.")
+    return Table([row for rows, _ in parts for row in rows], [grid for _, grid in parts], caveats)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,15 +6,24 @@ from collections.abc import Sequence
 from analysis.load.samples import Problem, Sample, problem_of
 from rde_mpi.console import printable
 from rde_mpi.errors import InputError
-from rde_mpi.store import Aggregate, Run, Series, differences, is_same_problem
+from rde_mpi.store import (
+    Aggregate,
+    Run,
+    Series,
+    code_version,
+    differences,
+    is_same_problem,
+    problem_version,
+)
 
 
 def check_alike(records: Sequence[Series]) -> list[str]:
-    """Refuse a label or a problem that stands for two things; note pooled seeds and revisions."""
+    """Refuse a label or a problem that stands for two things; note pooled seeds."""
     algorithms: dict[tuple[str, str, int], Series] = {}
     problems: dict[tuple[str, int, int], Series] = {}
     firsts: dict[tuple[str, Problem], Series] = {}
     notes = []
+    _refuse_changed_inputs(records)
     for record in records:
         first = algorithms.setdefault(key := (record.algorithm, record.suite, record.dim), record)
         if record.fingerprint and not first.fingerprint:
@@ -31,8 +40,6 @@ def check_alike(records: Sequence[Series]) -> list[str]:
                 f"the runs on {record.suite!r} come from unlike versions of that problem's file; "
                 "analyse them apart"
             )
-        if record.revision != first.revision:
-            notes.append(f"{record.algorithm} pools runs of unlike revisions of the algorithm")
         if firsts.setdefault((record.algorithm, problem_of(record)), record).seed != record.seed:
             notes.append(f"{record.algorithm} pools the runs of several seeds")
     if any(record.suite != record.first_suite_name for record in records):
@@ -45,6 +52,20 @@ def check_alike(records: Sequence[Series]) -> list[str]:
             "runs on one are never pooled or compared with runs on the other"
         )
     return list(dict.fromkeys(notes))
+
+
+def _refuse_changed_inputs(records: Sequence[Series]) -> None:
+    digests: dict[tuple[object, ...], str] = {}
+    for record in records:
+        label = f"the runs of {record.algorithm!r}", record.suite, record.dim
+        problem = f"the runs on {record.suite!r}", record.function, record.dim
+        for readers, version_of in ((label, code_version), (problem, problem_version)):
+            for name, digest in version_of(record).inputs:
+                if digests.setdefault((*readers, name), digest) != digest:
+                    raise InputError(
+                        f"{readers[0]} read unlike versions of {printable(name)}; "
+                        "analyse them apart"
+                    )
 
 
 def _unlike_algorithms(first: Series, other: Series) -> list[str]:

@@ -78,7 +78,9 @@ class Sample:
     @functools.cached_property
     def has_optimum(self) -> bool:
         """Whether results are errors; if not, they are the objective's values."""
-        return not self.runs or not all(math.isnan(run.error) for run in self.runs)
+        # A run whose value is NaN has no error either way.
+        telling = [run for run in self.runs if not math.isnan(run.value)]
+        return not telling or not all(math.isnan(run.error) for run in telling)
 
     @property
     def n_runs(self) -> int | None:

@@ -9,7 +9,8 @@ from typing import Any
 
 from analysis.load.labels import Labels, choose_labels, default_order
 from analysis.load.pooling import check_alike, group
-from analysis.load.samples import NUMBERINGS, Problem, Sample, Setting, problem_of
+from analysis.load.samples import NUMBERINGS, Problem, Sample, Setting, name_functions, problem_of
+from analysis.load.versions import version_caveats
 from analysis.spreading import spread
 from rde_mpi.console import count, format_numbers, parse_numbers, printable, say, suggestion
 from rde_mpi.errors import DamagedFile, InputError
@@ -46,6 +47,11 @@ class Study:
     @property
     def runs(self) -> Iterator[Run]:
         return (run for sample in self.samples.values() for run in sample.runs)
+
+    @property
+    def caveats(self) -> list[str]:
+        """What must stay with every table and figure of these runs."""
+        return version_caveats(self.samples.values())
 
     def on(self, problem: Problem) -> list[Sample]:
         return [self.samples[a, problem] for a in self.algorithms if (a, problem) in self.samples]
@@ -137,6 +143,7 @@ def load_study(
     present = {label for label, _ in stored}
     order = [label for label in names or sorted(present, key=default_order) if label in present]
     notes += [f"{a} has no result that passes the filters" for a in names if a not in present]
+    notes += _unmet(wanted, records, numbering)
     for note in notes:
         say(f"note: {printable(note)}")
     samples = {}
@@ -177,6 +184,27 @@ def as_numbers(given: Numbers, option: str) -> set[int] | None:
     if isinstance(given, str):
         return set(parse_numbers(given, option))
     return set(map(operator.index, given if isinstance(given, Iterable) else [given]))
+
+
+def _unmet(
+    wanted: dict[str, set[int] | None], records: Sequence[Series], numbering: str
+) -> list[str]:
+    """Say where the filters on numbers do not give what they seem to ask for."""
+    notes = []
+    functions, dims = wanted["function"] or set(), wanted["dim"] or set()
+    if lacking := functions - {record.function for record in records}:
+        notes.append(f"--functions: no result on F{format_numbers(lacking)} passes the filters")
+    if lacking := dims - {record.dim for record in records}:
+        notes.append(f"--dim: no result at D = {format_numbers(lacking)} passes the filters")
+    problems = {problem_of(record)._replace(numbering=numbering) for record in records}
+    renumbered = [problem for problem in problems if problem.is_renumbered]
+    if functions and any(problem.number != problem.function for problem in renumbered):
+        official = format_numbers(problem.function for problem in renumbered)
+        notes.append(
+            f"--functions takes the official numbers, so F{official} is shown as "
+            f"{name_functions(renumbered)}"
+        )
+    return notes
 
 
 def _missing(plans: list[Plan], samples: dict[tuple[str, Problem], Sample]) -> list[str]:

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from analysis.load.samples import Sample
 from analysis.load.study import Study
+from analysis.load.versions import families, versions_by_label
 
 
 @dataclass(frozen=True)
@@ -11,6 +13,12 @@ class Sweep:
     name: str  # of the algorithm
     study: Study  # its labels, on the problems that all of them have
     params: dict[str, dict[str, Any]]  # by label
+    version: str  # of its code; empty if the study holds no other
+    is_outdated: bool  # another version has run since
+
+    @property
+    def title(self) -> str:
+        return f"{self.name}, version {self.version}" if self.version else self.name
 
     @property
     def varied(self) -> list[str]:
@@ -37,22 +45,28 @@ class Sweep:
 
 
 def find_sweeps(study: Study) -> list[Sweep]:
-    """Return the sweeps in a study of one setting, the largest first."""
-    families: dict[tuple[str, str, int], dict[str, dict[str, Any]]] = {}
-    for sample in study.samples.values():
-        series = sample.series
-        # An edit of the code between two labels would pass for the effect of a parameter.
-        code = series.algorithm_name, series.fingerprint or series.source_hash, series.revision
-        family = families.setdefault(code, {})
-        if sample.runs and series.seed is not None and series.params not in family.values():
-            family[sample.algorithm] = series.params
+    """Return the sweeps in a study of one setting: those of the latest code, the largest first."""
     sweeps = []
-    for (name, *_), params in sorted(families.items(), key=lambda item: -len(item[1])):
-        own = study.only(s for s in study.samples.values() if s.algorithm in params)
-        sweep = Sweep(name, own.at(own.shared_problems), params)
-        if sweep.study.samples and sweep.varied:
-            sweeps.append(sweep)
-    return sweeps
+    for name, family in families(study.samples.values()).items():
+        # An edit of the code between two labels would pass for the effect of a parameter.
+        versions = versions_by_label(family)
+        latest = versions[max(family, key=_last_start).algorithm]
+        by_version: dict[str, dict[str, dict[str, Any]]] = {}
+        for sample in family:
+            params = by_version.setdefault(versions[sample.algorithm], {})
+            if sample.params not in params.values():
+                params[sample.algorithm] = sample.params
+        for version, params in by_version.items():
+            own = study.only(sample for sample in family if sample.algorithm in params)
+            shown = version if len(by_version) > 1 else ""
+            sweep = Sweep(name, own.at(own.shared_problems), params, shown, version != latest)
+            if sweep.study.samples and sweep.varied:
+                sweeps.append(sweep)
+    return sorted(sweeps, key=lambda sweep: (sweep.is_outdated, -len(sweep.params)))
+
+
+def _last_start(sample: Sample) -> float:
+    return max(run.provenance.get("started", 0) for run in sample.runs)
 
 
 def _order(value: Any) -> tuple[bool, float, str]:

@@ -41,6 +41,13 @@ from rde_mpi.store.run import Floats, Run
 from rde_mpi.store.scanning import PathArgument, existing_paths, read_plan, scan
 from rde_mpi.store.sources import read_source, write_source
 from rde_mpi.store.streaming import FileLost, RunWriter, write_failure
+from rde_mpi.store.versions import (
+    Version,
+    code_version,
+    count_versions,
+    name_versions,
+    problem_version,
+)
 from rde_mpi.store.writer import write_aggregate, write_plan, write_run
 
 __all__ = [
@@ -60,9 +67,12 @@ __all__ = [
     "RunWriter",
     "Series",
     "Source",
+    "Version",
     "algorithm_folder",
     "cautions_about",
     "cautions_from",
+    "code_version",
+    "count_versions",
     "differences",
     "digest_of_outcome",
     "encode",
@@ -74,11 +84,13 @@ __all__ = [
     "is_same_problem",
     "is_underspent",
     "merge",
+    "name_versions",
     "next_version",
     "open_results",
     "outcome_digests",
     "parameter_columns",
     "partial_path",
+    "problem_version",
     "publishing",
     "read_curve",
     "read_plan",

@@ -7,6 +7,7 @@ import numpy as np
 
 from rde_mpi.errors import InputError
 from rde_mpi.store.bulk import read_curve, read_stats
+from rde_mpi.store.criteria import VERSIONS
 from rde_mpi.store.run import Run
 
 if TYPE_CHECKING:
@@ -53,6 +54,8 @@ def frame_of(runs: Sequence[Run], kind: str) -> "DataFrame":
         arrays = pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
         for name, values in arrays.items():
             frame[f"stats_{name}" if name in frame else name] = values.to_numpy()
+    for name, version_of in VERSIONS.items():
+        frame[name] = pd.Series([str(version_of(run)) for run in runs]).reindex(frame.index)
     for name, column in parameter_columns((run.params for run in runs), frame.columns).items():
         frame[column] = pd.Series([run.params.get(name) for run in runs]).reindex(frame.index)
     return frame.reset_index(drop=True)

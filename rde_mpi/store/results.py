@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
-from rde_mpi.console import count, format_numbers, natural_key, parse_numbers, printable, suggestion
+from rde_mpi.console import count, format_numbers, natural_key, printable, say, suggestion
 from rde_mpi.errors import DamagedFile, InputError
+from rde_mpi.store.criteria import FIELDS, Criterion
 from rde_mpi.store.frames import frame_of
 from rde_mpi.store.run import Run
 from rde_mpi.store.scanning import (
@@ -18,13 +18,12 @@ from rde_mpi.store.scanning import (
     result_files,
     scan,
 )
+from rde_mpi.store.versions import Version, code_version, count_versions, problem_version
 
 if TYPE_CHECKING:
     from pandas import DataFrame  # type: ignore[import-untyped]
 
 Map = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
-_FIELDS = [entry.name for entry in fields(Run)]
-_NUMBERED = ("function", "instance", "dim", "index")
 _MAX_SHOWN = 3
 _BATCH = 250
 
@@ -35,13 +34,17 @@ class Results:
     def __init__(self, paths: list[Path], on_damage: DamageHandler | None) -> None:
         self._paths = paths
         self._on_damage = on_damage
-        self._criteria: list[tuple[str, list[Any]]] = []
+        self._criteria: list[Criterion] = []
+        self._said: set[str] = set()
         # A file is read once, unless it changes: `list(results)` alone asks three times.
         self._files: dict[Path, tuple[tuple[int, ...], list[Record]]] = {}
         self._listed: list[Run] = []
 
     def __iter__(self) -> Iterator[Run]:
-        return (r for r in self._records() if isinstance(r, Run) and self._keeps(r))
+        if self._criteria:
+            yield from self._selection()
+        else:
+            yield from (record for record in self._records() if isinstance(record, Run))
 
     def __len__(self) -> int:
         return len(self._list())
@@ -66,14 +69,14 @@ class Results:
 
         For example `select(algorithm="rde", function=[1, 5], dim=30, jump_rate=0.1)`.
         """
-        if others := [name for name in criteria if name not in _FIELDS]:
-            known = [*_FIELDS, *{name for record in self._records() for name in record.params}]
+        if others := [name for name in criteria if name not in FIELDS]:
+            known = [*FIELDS, *{name for record in self._records() for name in record.params}]
             if unknown := [name for name in others if name not in known]:
                 hint = suggestion(unknown[0], known) or "; try algorithm, function, dim or index"
                 raise InputError(f"runs have no field or parameter {unknown[0]!r}{hint}")
         chosen = Results(self._paths, self._on_damage)
         chosen._files = self._files
-        chosen._criteria = self._criteria + [(k, _values(k, v)) for k, v in criteria.items()]
+        chosen._criteria = self._criteria + [Criterion.of(k, v) for k, v in criteria.items()]
         return chosen
 
     def to_frame(self, kind: str = "runs") -> "DataFrame":
@@ -81,7 +84,10 @@ class Results:
 
         It has a row for each run, each checkpoint ("curves") or each generation ("stats").
         """
-        return frame_of(self._list(), kind)
+        runs = self._list()
+        frame = frame_of(runs, kind)
+        self._note(_mixtures(runs, by_label=self._names_labels))
+        return frame
 
     def __repr__(self) -> str:
         try:
@@ -100,24 +106,39 @@ class Results:
         self._listed = list(iter(self))
         return self._listed
 
-    def _keeps(self, record: Record) -> bool:
-        def has(name: str, values: list[Any]) -> bool:
-            if name in _FIELDS:
-                return hasattr(record, name) and getattr(record, name) in values
-            return name in record.params and record.params[name] in values
+    def _selection(self) -> list[Run]:
+        records = list(self._records())
+        runs = [record for record in records if isinstance(record, Run) and self._keeps(record)]
+        self._note_lacking(records)
+        self._note(_mixtures(runs, by_label=self._names_labels))
+        return runs
 
-        return all(has(*criterion) for criterion in self._criteria)
+    @property
+    def _names_labels(self) -> bool:
+        return any(criterion.name == "algorithm" for criterion in self._criteria)
+
+    def _keeps(self, record: Record) -> bool:
+        return all(criterion.keeps(record) for criterion in self._criteria)
+
+    def _note_lacking(self, records: list[Record]) -> None:
+        self._note(filter(None, (criterion.complaint(records) for criterion in self._criteria)))
+
+    def _note(self, notes: Iterable[str]) -> None:
+        for note in notes:
+            if note not in self._said:
+                self._said.add(note)
+                say(f"note: {printable(note)}")
 
     def _records(self, on_damage: DamageHandler | None = None) -> Iterator[Record]:
         for file in (file for path in self._paths for file in result_files(path)):
-            version = _version(file)
-            if file in self._files and self._files[file][0] == version:
+            stamp = _stamp(file)
+            if file in self._files and self._files[file][0] == stamp:
                 yield from self._files[file][1]
                 continue
             records = list(scan([file], on_damage or self._on_damage))
             # The user's own handler hears of a damaged file once; without one it stays an error.
             if records or not on_damage:
-                self._files[file] = version, records
+                self._files[file] = stamp, records
             yield from records
 
 
@@ -133,7 +154,9 @@ def gather(
     """
     for source in sources:
         if isinstance(source, Results):
-            yield from ((record, source._keeps(record)) for record in source._records(on_damage))
+            found = list(source._records(on_damage))
+            source._note_lacking(found)
+            yield from ((record, source._keeps(record)) for record in found)
         elif isinstance(source, Run):
             yield source, True
         elif isinstance(source, str | os.PathLike):
@@ -157,13 +180,23 @@ def _read_batch(files: list[Path]) -> tuple[list[Record], list[tuple[Path, Damag
     return list(scan(files, lambda path, error: damage.append((path, error)))), damage
 
 
-def _values(name: str, given: Any) -> list[Any]:
-    if isinstance(given, str):
-        return list(parse_numbers(given, name)) if name in _NUMBERED else [given]
-    return list(given) if isinstance(given, Iterable) else [given]
+def _mixtures(runs: list[Run], *, by_label: bool) -> list[str]:
+    """Say what the runs hold several versions of. Whoever names labels can tell those apart."""
+    versions: dict[tuple[str, str], set[Version]] = {}
+    for run in runs:
+        if run.seed is not None:
+            name = run.algorithm if by_label else run.algorithm_name
+            versions.setdefault((name, "code_version"), set()).add(code_version(run))
+            versions.setdefault((run.suite, "problem_version"), set()).add(problem_version(run))
+    return [
+        f"these runs come from {n} versions of {name}; "
+        f"{column} tells them apart, in the frame and in select"
+        for (name, column), own in versions.items()
+        if (n := count_versions(own)) > 1
+    ]
 
 
-def _version(file: Path) -> tuple[int, ...]:
+def _stamp(file: Path) -> tuple[int, ...]:
     try:
         status = file.stat()
     except OSError:

@@ -161,3 +161,8 @@ def test_bad_input_gets_one_line_and_status_2(folder, cli, arguments, message):
     result = cli("plot", kind, folder, *options)
     assert (result.status, result.out, result.err.count("\n")) == (2, "", 1)
     assert message in result.err
+
+
+def test_a_later_competition_names_its_suite(field):
+    field.runs("rde", [1, 2], suite="cec2022")
+    assert len(analysis.plot("box", field, suite="cec2024").axes) == 2

@@ -1,11 +1,13 @@
 """`Results` as a notebook uses them."""
 
+import math
 import pickle
 
 import pytest
 
 import analysis
 from rde_mpi import DamagedFile, InputError, open_results
+from rde_mpi.problems import ALIASES
 
 
 @pytest.fixture
@@ -31,6 +33,41 @@ def test_select_takes_fields_parameters_and_lists(runs):
     assert len(pickle.loads(pickle.dumps(runs.select(size=5)))) == 6
     with pytest.raises(InputError, match="did you mean function"):
         runs.select(functions=5)
+
+
+@pytest.mark.parametrize("alias", [*ALIASES, "CEC2024"])
+def test_select_finds_a_later_competition_among_cec2017s_runs(folder, alias):
+    for function in (1, 2, 3):
+        folder.runs("a", [1], function=function)
+    folder.runs("a", [1], suite="cec2022")
+    found = [(run.suite, run.function) for run in open_results(folder).select(suite=alias)]
+    assert found == [("cec2017", 1), ("cec2017", 3)]
+
+
+@pytest.mark.parametrize(
+    ("stored", "given", "other"),
+    [
+        (0.1 + 0.2, 0.3, 0.3001),
+        (math.nan, math.nan, 1.0),
+        ([8, 4], (8, 4), [4, 8]),
+        ({"a": 1}, {"a": 1}, {"a": 2}),
+    ],
+)
+def test_select_finds_a_parameter_as_it_was_typed(folder, capsys, stored, given, other):
+    folder.runs("meant", [1], params={"p": stored})
+    folder.runs("other", [1], params={"p": other})
+    assert [run.algorithm for run in open_results(folder).select(p=given)] == ["meant"]
+    assert not capsys.readouterr().err
+
+
+def test_a_value_that_no_run_has_is_named_once(runs, capsys):
+    chosen = runs.select(algorithm=["a", "B"])
+    assert len(list(chosen)) == 6
+    assert (
+        capsys.readouterr().err == "note: no run has algorithm 'B'; the stored runs have 'a', 'b'\n"
+    )
+    analysis.summary(runs.select(size=[5, 7]))
+    assert "no run has size 7; the stored runs have 5, 10" in capsys.readouterr().err
 
 
 def test_the_frame_has_a_row_per_run_and_the_parameters_last(runs):

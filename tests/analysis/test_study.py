@@ -171,3 +171,30 @@ def test_a_flipped_bit_in_a_curve_is_named_with_the_remedy(folder, cli):
     assert (result.status, result.out) == (2, "")
     assert str(path) in result.err
     assert "--verify" in result.err
+
+
+def test_filters_that_give_less_or_other_than_was_typed_are_noted(folder, cli):
+    for function in (1, 3, 30):
+        folder.runs("a", [1, 2], function=function)
+    assert not cli("summary", folder, "--functions", "1,3", "--dim", 10).err
+    said = cli(
+        "summary", folder, "--functions", "1-3", "--dim", "10,50", "--numbering", "cec2024"
+    ).err
+    assert "no result on F2 " in said and "no result at D = 50 " in said
+    assert "F1,3 is shown as F1-2" in said
+
+
+def test_a_target_below_the_floor_is_not_passed_off_as_reached(folder):
+    folder.runs("a", [1e-9, 1e-12])
+    assert "as reaching 1e-10" in analysis.summary(folder, target=1e-10).caveats[0]
+    assert analysis.summary(folder, target=1e-10, floor=0).rows[0]["success_rate"] == 0.5
+
+
+def test_runs_that_all_ended_at_nan_leave_the_results_errors(folder):
+    folder.runs("a", [1, 2])
+    folder.runs("b", [float("nan")] * 2)
+    rows = analysis.summary(folder).rows
+    assert [(row["quantity"], row["mean"]) for row in rows] == [
+        ("error", 1.5),
+        ("error", float("inf")),
+    ]

@@ -39,6 +39,8 @@ def export(
     if runs is not None and runs < 1:
         raise InputError(f"--runs {runs} leaves nothing to export; give 1 or more")
     study = load_study(paths, algorithm=algorithm, functions=functions, dim=dim)
+    for caveat in study.caveats:
+        say(f"note: {printable(caveat)}")
     samples, out = _with_runs(study, runs), Path(out)
     if format == "csv":
         path = out if out.suffix.lower() == ".csv" else out / "runs.csv"

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from analysis.judge.ranking import Ranking
+from analysis.load.outcomes import Outcomes
+from analysis.show.figures import infinite
 from analysis.show.figures.looks import Look
 from analysis.show.figures.printing import SMALL_POINTS, drawable, text_width
 from analysis.show.figures.sheet import Frame, Sheet
@@ -15,9 +17,14 @@ _ROW = 0.15  # inches; the unit of the y axis
 _SHORTEST_AXIS = 1.3
 
 
-def critical_difference(sheet: Sheet, ranking: Ranking, looks: Mapping[str, Look]) -> None:
+def critical_difference(
+    sheet: Sheet, ranking: Ranking, found: Outcomes, looks: Mapping[str, Look]
+) -> None:
     """Draw the mean ranks, with bars over those that are not shown to differ."""
-    ordered = [looks[ranking.algorithms[i]] for i in ranking.best_first]
+    ordered = []
+    for label in (ranking.algorithms[i] for i in ranking.best_first):
+        results = [found.of[label, problem].results for problem in ranking.problems]
+        ordered.append(looks[label]._replace(name=looks[label].name + infinite.remark(results)))
     ranks, k = np.sort(ranking.friedman.mean_ranks), len(ordered)
     own = sheet.axes[0] if sheet.axes else None
     width = own.bbox.width / own.figure.dpi if own else sheet.width_for(1) - 0.2

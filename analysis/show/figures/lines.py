@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from analysis.show.figures.infinite import overflowed
 from analysis.show.figures.looks import Look
-from analysis.show.figures.scales import plottable
 from rde_mpi.store import Floats
 
 _MAX_BANDS = 4  # more would hide the curves, and each other
@@ -18,16 +18,23 @@ def has_bands(n_algorithms: int, wish: bool | None = None) -> bool:
 
 
 def quartiles(samples: Floats, *, whole: bool = False) -> Floats:
-    """Return the three quartiles of each column, without NaN; if `whole`, values that occur."""
+    """Return the three quartiles of each column, without NaN; if `whole`, values that occur.
+
+    One that lies next to an infinite value is infinite, as the median in a table is.
+    """
     # np.nanpercentile loops over the columns in Python, which is slow over so many panels.
-    ordered = plottable(np.sort(samples, axis=0))
+    ordered = overflowed(np.sort(samples, axis=0))
     last = np.maximum((~np.isnan(samples)).sum(axis=0) - 1, 0)
     places = np.outer([0.25, 0.5, 0.75], last)
     below, above = (
         np.take_along_axis(ordered, rounded(places).astype(int), axis=0)
         for rounded in (np.floor, np.ceil)
     )
-    return below if whole else np.where(places % 1, below + places % 1 * (above - below), below)
+    if whole:
+        return below
+    with np.errstate(invalid="ignore"):
+        between = below + places % 1 * (above - below)
+    return np.select([above == np.inf, below == -np.inf], [above, below], between)
 
 
 def draw_curves(

@@ -1,16 +1,17 @@
 """Figures of the results: convergence, box plots, runtime ECDFs and a number per function."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
-from matplotlib import cbook, ticker
+from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from analysis.load.outcomes import AllCurves, final_results
 from analysis.load.samples import Problem, quantity
 from analysis.load.study import Study
-from analysis.show.figures import scales
+from analysis.show.figures import infinite, scales
 from analysis.show.figures.lines import draw_curves, has_bands, quartiles
 from analysis.show.figures.looks import Look
 from analysis.show.figures.printing import drawable, text_width
@@ -33,11 +34,12 @@ def convergence(
     curves: AllCurves,
     bands: bool | None = None,
 ) -> None:
+    looks = infinite.counted_in_names(looks, study)
     frame = Frame(
         [problem.name for problem in study.problems],
         scales.BUDGET_LABEL,
         f"Best {quantity(study.samples.values())} so far",
-        [looks[label] for label in study.algorithms],
+        list(looks.values()),
     )
     bands = has_bands(len(study.algorithms), bands)
     with sheet.panels(frame) as panels:
@@ -51,16 +53,19 @@ def convergence(
                 drawn.append((looks[sample.algorithm], x, band))
                 # The first random points would take up most of the axis.
                 shown.append((band if bands else band[1:2])[:, x >= min(2, x[-1])].ravel())
-            draw_curves(axes, drawn, is_small=sheet.has_small_panels, bands=bands)
             scales.budget_axis(axes, sheet.has_small_panels)
-            scales.fit_height(axes, np.concatenate(shown))
+            heights = np.concatenate(shown)
+            scales.fit_height(axes, heights)
+            place = infinite.make_room(axes, "y", heights)
+            drawn = [(look, x, place(band)) for look, x, band in drawn]
+            draw_curves(axes, drawn, is_small=sheet.has_small_panels, bands=bands)
 
 
 def _zero(study: Study) -> float:
     """Return where a log axis shows an error of 0: at the floor, or below every other error."""
     if study.floor:
         return study.floor
-    return min((run.error for run in study.runs if run.error > 0), default=1.0) / 10
+    return min((run.error for run in study.runs if 0 < run.error < np.inf), default=1.0) / 10
 
 
 def box_plots(sheet: Sheet, study: Study, looks: Mapping[str, Look]) -> None:
@@ -81,17 +86,16 @@ def box_plots(sheet: Sheet, study: Study, looks: Mapping[str, Look]) -> None:
     zero = _zero(study)
     with sheet.panels(frame) as panels:
         for axes, problem in zip(panels, study.problems, strict=True):
-            finals = {s.algorithm: scales.plottable(final_results(s)) for s in study.on(problem)}
-            finals = {label: values[~np.isnan(values)] for label, values in finals.items()}
-            pooled = np.concatenate(list(finals.values()))
+            finals = {s.algorithm: infinite.overflowed(final_results(s)) for s in study.on(problem)}
+            finite = [values[np.isfinite(values)] for values in finals.values()]
+            pooled = np.concatenate(finite)
             low, high = (pooled.min(), pooled.max()) if pooled.size else (0, 0)
-            typical = min((np.percentile(v, 75) for v in finals.values() if v.size), default=0)
+            typical = min((np.percentile(v, 75) for v in finite if v.size), default=0)
             wide = low >= 0 and high > 300 * max(typical, zero)
-            for label, values in finals.items():
-                if values.size:
-                    drawn = np.maximum(values, zero) if wide else values
-                    _box(axes, study.algorithms.index(label), drawn, looks[label])
             if wide:
+                finals = {
+                    a: np.where(own >= 0, np.maximum(own, zero), own) for a, own in finals.items()
+                }
                 scales.log_axis(axes, "x", max(low, zero), high)
             elif high - low <= 1e-5 * abs(high):
                 # Equal but for rounding noise, which an axis would blow up.
@@ -100,6 +104,9 @@ def box_plots(sheet: Sheet, study: Study, looks: Mapping[str, Look]) -> None:
                 axes.xaxis.set_major_formatter(scales.short_number)
             else:
                 scales.linear_axis(axes.xaxis, 3 if sheet.has_small_panels else 5)
+            place = infinite.make_room(axes, "x", np.concatenate(list(finals.values())))
+            for label, values in finals.items():
+                _box(axes, study.algorithms.index(label), values, place, looks[label])
             axes.set_ylim(len(rows) - 0.4, -0.6)
             axes.grid(False, axis="y")
             if by_legend:
@@ -110,17 +117,33 @@ def box_plots(sheet: Sheet, study: Study, looks: Mapping[str, Look]) -> None:
         scales.thin_numbers(axes)
 
 
-def _box(axes: Axes, y: int, values: Floats, look: Look) -> None:
-    (box,) = cbook.boxplot_stats(values)
+def _box(axes: Axes, y: int, values: Floats, place: infinite.Place, look: Look) -> None:
+    low, median, high = quartiles(values[:, None])[:, 0]
+    inside = values
+    if np.isfinite([low, high]).all():
+        reach = 1.5 * (high - low)
+        inside = values[(low - reach <= values) & (values <= high + reach)]
     # One line does for the whiskers and for the runs beyond them, which only get a marker.
-    x = [box["whislo"], box["q1"], np.nan, box["q3"], box["whishi"]]
-    x += [each for flier in box["fliers"] for each in (np.nan, flier)]
-    fliers = list(range(6, len(x), 2))
-    axes.plot(x, [y] * len(x), ".-", color=look.colour, linewidth=0.7, ms=2.5, markevery=fliers)
-    corner, length = (box["q1"], y - 0.32), box["iqr"]
+    x = [min(inside.min(), low), low, np.nan, high, max(inside.max(), high)]
+    for flier in values[(values < inside.min()) | (values > inside.max())]:
+        x += [np.nan, flier]
+    style: dict[str, Any] = {
+        "color": look.colour,
+        "lw": 0.7,
+        "ms": 2.5,
+        "markevery": list(range(6, len(x), 2)),
+    }
+    axes.plot(place(x), [y] * len(x), ".-", **style)
+    left, middle, right = place([low, median, high])
     shade = (look.colour, 0.25)
-    axes.add_artist(Rectangle(corner, length, 0.64, fc=shade, ec=look.colour, lw=0.7, zorder=2))
-    axes.plot(box["med"], y, **look.dots)
+    box = Rectangle(
+        (left, y - 0.32), right - left, 0.64, fc=shade, ec=look.colour, lw=0.7, zorder=2
+    )
+    axes.add_artist(box)
+    axes.plot(middle, y, **look.dots)
+    for end, side in ((np.inf, 1), (-np.inf, -1)):
+        if n_runs := int(np.count_nonzero(values == end)):
+            infinite.write_count(axes, n_runs, (float(place(end)), y), side)
 
 
 def targets(study: Study) -> Floats:
@@ -138,7 +161,9 @@ def runtime_ecdf(sheet: Sheet, study: Study, looks: Mapping[str, Look], curves: 
         own = {label: curves[label, problem] for label in study.algorithms}
         origin = 0.0
         if quantity(study.on(problem)) == "value":
-            origin = np.nan_to_num(min(results.min() for _, results in own.values()))
+            # The targets hang on the best finite value, which a run at minus infinity passes.
+            finals = np.concatenate([results[:, -1] for _, results in own.values()])
+            origin = min(finals[np.isfinite(finals)], default=0.0)
         for label, (evals, results) in own.items():
             latest = np.searchsorted(evals, x, side="right") - 1
             missed = np.searchsorted(origin + levels, results[:, latest]).mean(axis=0) / len(levels)
@@ -149,12 +174,13 @@ def runtime_ecdf(sheet: Sheet, study: Study, looks: Mapping[str, Look], curves: 
     groups = {name: [p for p in problems if p.function in kind] for name, kind in kinds.items()}
     groups = {name: group for name, group in groups.items() if 0 < len(group) < len(problems)}
     groups = {"All functions": problems} | groups
+    looks = infinite.counted_in_names(looks, study.at(problems))
     titles = [f"{name} ({len(group)})" for name, group in groups.items()]
     frame = Frame(
         [problems[0].name] if len(problems) == 1 else titles,
         "Evaluations",
         "Targets reached",
-        [looks[label] for label in study.algorithms],
+        list(looks.values()),
     )
     with sheet.panels(frame) as panels:
         for axes, group in zip(panels, groups.values(), strict=True):

@@ -44,6 +44,7 @@ def population(
     plane = np.zeros((run.dim, 2))
     plane[:, : len(components)] = components.T
     points = [cloud @ plane for cloud in clouds]
+    ending = "" if np.isfinite(run.value) else ", which ended at ∞"
     frame = Frame(
         [
             f"{evals[g] / run.max_evals:.0%}, N = {len(cloud)}"
@@ -51,7 +52,7 @@ def population(
         ],
         "Offset from the best point, first principal axis",
         "Second axis",
-        [look._replace(name=f"{look.name} on {problem.name}, run {run.index}")],
+        [look._replace(name=f"{look.name} on {problem.name}, run {run.index}{ending}")],
         dots=True,
         aspect=1,
         columns=int(sheet.width_for(len(points)) / 1.1),

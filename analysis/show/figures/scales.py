@@ -11,13 +11,14 @@ from analysis.show.figures.printing import TEXT_POINTS, PrintFigure, text_width
 from rde_mpi.store import Floats
 
 BUDGET_LABEL = "Evaluations (% of the budget)"
+LARGEST = 1e150  # more would overflow an axis
 _NUMBER_GAP = 0.05  # inches
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def plottable(numbers: Floats) -> Floats:
     """Replace with NaN what would overflow an axis."""
-    return np.where(np.abs(numbers) < 1e150, numbers, np.nan)
+    return np.where(np.abs(numbers) < LARGEST, numbers, np.nan)
 
 
 def budget_axis(axes: Axes, is_small: bool) -> None:
@@ -27,7 +28,7 @@ def budget_axis(axes: Axes, is_small: bool) -> None:
 
 def fit_height(axes: Axes, values: Floats) -> None:
     """Scale the y axis to `values`, logarithmically if all are positive."""
-    values = values[~np.isnan(values)]
+    values = values[np.isfinite(values)]
     if values.size and values.min() > 0:
         log_axis(axes, "y", values.min(), values.max())
         return
@@ -70,13 +71,16 @@ def thin_numbers(axes: Axes) -> None:
     """Leave out numbers of a linear x axis that would touch, once the axes has its size."""
     low, high = axes.get_xlim()
     ticks = [tick for tick in axes.xaxis.get_majorticklocs() if low <= tick <= high]
+    texts = axes.xaxis.get_major_formatter().format_ticks(ticks)
+    infinities = [tick for tick, text in zip(ticks, texts, strict=True) if text.endswith("∞")]
+    ticks = [tick for tick in ticks if tick not in infinities]
     if axes.get_xscale() != "linear" or len(ticks) < 3:
         return
     points = float(axes.xaxis.get_major_ticks()[0].label1.get_fontsize())
     needed = _NUMBER_GAP + max(text_width(short_number(tick), points) for tick in ticks)
     spacing = axes.bbox.width / axes.figure.dpi * (ticks[1] - ticks[0]) / (high - low)
     if spacing < needed:
-        axes.set_xticks(ticks[:: math.ceil(needed / spacing)])
+        axes.set_xticks(ticks[:: math.ceil(needed / spacing)] + infinities)
 
 
 def short_number(number: float, _position: float | None = None) -> str:

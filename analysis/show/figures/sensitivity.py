@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from analysis.load.outcomes import final_results, outcomes
 from analysis.load.samples import quantity
 from analysis.load.sweeps import Sweep
-from analysis.show.figures import scales
+from analysis.show.figures import infinite, scales
 from analysis.show.figures.lines import quartiles
 from analysis.show.figures.looks import Look
 from analysis.show.figures.printing import drawable, text_width
@@ -28,20 +28,28 @@ def sensitivity(sheet: Sheet, sweep: Sweep) -> None:
     looks = {} if is_crowded else {rest: Look(rest, i) for i, rest in enumerate(named)}
     legend = [_MEAN] if is_crowded else [look for look in looks.values() if look.name]
     is_single = len(lines) == 1
+    xlabel = sweep.varied[0] if is_single else f"Parameter of {sweep.title}"
     frame = Frame(
-        [sweep.name] if is_single else list(lines),
-        sweep.varied[0] if is_single else f"Parameter of {sweep.name}",
+        [sweep.title] if is_single else list(lines),
+        xlabel + infinite.remark(map(final_results, sweep.study.samples.values())),
         ylabel,
         legend,
     )
     with sheet.panels(frame) as panels:
         for axes, (name, own) in zip(panels, lines.items(), strict=True):
+            shown = np.array(list(heights.values()))
+            if len(sweep.study.problems) == 1:
+                scales.fit_height(axes, shown.ravel())
+            else:
+                axes.set_ylim(shown.min() - 0.3, shown.max() + 0.3)
+                scales.linear_axis(axes.yaxis, 6)
+            lift = infinite.make_room(axes, "y", shown)
             values = sweep.values_of(name)
             place = {
                 label: values.index(params.get(name)) for label, params in sweep.params.items()
             }
             for rest, labels in own.items():
-                x, y = [place[a] for a in labels], np.array([heights[a] for a in labels])
+                x, y = [place[a] for a in labels], lift([heights[a] for a in labels])
                 if rest in looks:
                     axes.plot(x, y[:, 1], **looks[rest].line)
                     axes.vlines(x, y[:, 0], y[:, 2], color=looks[rest].colour, linewidth=0.6)
@@ -51,14 +59,8 @@ def sensitivity(sheet: Sheet, sweep: Sweep) -> None:
                 medians = [
                     [heights[a][1] for a in place if place[a] == i] for i in range(len(values))
                 ]
-                axes.plot(list(map(np.mean, medians)), **_MEAN.line)
+                axes.plot(lift(list(map(np.mean, medians))), **_MEAN.line)
             _label_values(axes, values, sheet.width / sheet.columns - 0.7)
-            shown = np.array(list(heights.values()))
-            if len(sweep.study.problems) == 1:
-                scales.fit_height(axes, shown.ravel())
-            else:
-                axes.set_ylim(shown.min() - 0.3, shown.max() + 0.3)
-                scales.linear_axis(axes.yaxis, 6)
 
 
 def _heights(sweep: Sweep) -> tuple[dict[str, Any], str]:

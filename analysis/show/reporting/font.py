@@ -11,7 +11,7 @@ from matplotlib import font_manager
 
 from analysis.show.figures.printing import FONT
 
-_USUAL_CHARACTERS = string.printable + "−⁻⁰¹²³⁴⁵⁶⁷⁸⁹γ…"
+_USUAL_CHARACTERS = string.printable + "−⁻⁰¹²³⁴⁵⁶⁷⁸⁹γ…∞"
 # Slow to read, and not needed for those characters: the kerning is in another table too.
 _UNUSED_TABLES = ["GDEF", "GPOS", "GSUB", "MATH", "FFTM"]
 

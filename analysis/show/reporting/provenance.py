@@ -10,7 +10,7 @@ from analysis.show.tables.by_function import marks
 from analysis.show.tables.grid import Cell, Grid, cells
 from analysis.show.tables.times import timed
 from rde_mpi import __version__
-from rde_mpi.store import Run
+from rde_mpi.store import Run, code_version
 
 _MAX_LISTED = 8
 
@@ -70,6 +70,9 @@ def environment(study: Study) -> Grid:
             ", ".join(f"{name} {version}" for name, version in fact.get("versions", {}).items())
             for fact in facts
         )
+        used = sorted({pair for fact in facts for pair in fact.get("packages", {}).items()})
+        if used:
+            rows["Your code used"] = ", ".join(f"{name} {version}" for name, version in used)
     libraries = (f"{name} {metadata.version(name)}" for name in ("numpy", "scipy", "matplotlib"))
     rows["Analysed with"] = ", ".join([f"rde-mpi {__version__}", *libraries])
     rows["Report written"] = f"{datetime.now(timezone.utc):%Y-%m-%d %H:%M} UTC"
@@ -83,4 +86,5 @@ def _distinct(values: Iterable[object]) -> str:
 
 
 def _version(run: Run) -> str:
-    return f"{run.algorithm_name} {(run.fingerprint or run.source_hash)[:12]}".strip()
+    is_own = run.fingerprint or run.source_hash
+    return f"{run.algorithm_name} {code_version(run)}" if is_own else run.algorithm_name

@@ -17,6 +17,7 @@ from analysis.load.sweeps import find_sweeps
 from analysis.show.figures import (
     critical_difference,
     dynamics,
+    infinite,
     performance,
     population,
     searches,
@@ -84,7 +85,7 @@ def _fill(
         page.table(overall_grid(overall, contests))
     for chapter in chapters:
         chapter.verdict()
-    if notes := study.notes + absences(study):
+    if notes := study.notes + absences(study) + study.caveats:
         page.box("warning", "", lambda: ("Bear in mind", notes))
     if scores := official_scores(contests):
         page.section("Official scores")
@@ -173,11 +174,17 @@ class _Chapter:
             ranked = (
                 f"Mean rank among the {len(sweep.params)} settings, over {n_functions} functions"
             )
+            caption = (
+                f"{ranked if n_functions > 1 else 'Median and quartiles of the runs'}; lower is "
+                "better. A line joins settings that differ only in the panel's parameter."
+            )
+            if sweep.version:
+                age = "an earlier" if sweep.is_outdated else "the latest"
+                caption += f" Only the labels that ran {age} version of the code are drawn."
             self._figure(
                 f"sensitivity-{number}" if number > 1 else "sensitivity",
                 partial(sensitivity.sensitivity, sweep=sweep),
-                f"{ranked if n_functions > 1 else 'Median and quartiles of the runs'}; lower is "
-                "better. A line joins settings that differ only in the panel's parameter.",
+                caption,
             )
 
     def distributions(self) -> None:
@@ -185,9 +192,11 @@ class _Chapter:
         if not study.samples:
             return
         are_errors = quantity(study.samples.values()) == "error"
-        zeros = ""
+        remarks = ""
         if are_errors and study.floor:
-            zeros = f" On a log axis, an error of 0 is drawn at {study.floor:g}."
+            remarks = f" On a log axis, an error of 0 is drawn at {study.floor:g}."
+        if failures := infinite.describe(study):
+            remarks += f" {failures}"
         has_curves = any(len(own.evals) > 1 for own in curves.values())
 
         if has_curves:
@@ -197,7 +206,7 @@ class _Chapter:
                 study.problems,
                 lambda some, sheet: performance.convergence(sheet, study.at(some), looks, curves),
                 f"{_median(len(study.algorithms))} of the runs. "
-                f"The first 2% of the budget may lie above the axis.{zeros}",
+                f"The first 2% of the budget may lie above the axis.{remarks}",
             )
         if any(len(sample.runs) > 1 for sample in study.samples.values()):
             self.page.section("Box plots")
@@ -206,7 +215,7 @@ class _Chapter:
                 study.problems,
                 lambda some, sheet: performance.box_plots(sheet, study.at(some), looks),
                 "Median (the marker), quartiles, whiskers up to 1.5 times their range, and the "
-                f"runs beyond.{zeros}",
+                f"runs beyond.{remarks}",
             )
         if has_curves and study.shared_problems:
             targets = performance.targets(study)
@@ -228,7 +237,12 @@ class _Chapter:
             test = "the signed-rank test" if ranking.duel else "Nemenyi's critical difference (CD)"
             self._figure(
                 "critical-difference",
-                partial(critical_difference.critical_difference, ranking=ranking, looks=self.looks),
+                partial(
+                    critical_difference.critical_difference,
+                    ranking=ranking,
+                    found=self.found,
+                    looks=self.looks,
+                ),
                 f"Mean ranks, the best on the left. A bar joins algorithms that {test} does not "
                 f"separate at {self.alpha:g}.",
             )
@@ -269,11 +283,12 @@ class _Chapter:
         if not traces:
             return
         self.page.section("Inside the runs")
+        looks = infinite.counted_in_names(self.looks, self.study, dynamics.MAX_RUNS)
         basis = f"of up to {dynamics.MAX_RUNS} runs per function"
         n_drawn = len({label for trace in traces.values() for label, _ in trace})
         self._figure(
             "dynamics",
-            partial(dynamics.overview, traces=traces, looks=self.looks),
+            partial(dynamics.overview, traces=traces, looks=looks),
             f"{_median(n_drawn)} {basis}, over all functions. "
             + " ".join(_MEANINGS[name] for name in traces if name in _MEANINGS),
         )
@@ -295,7 +310,8 @@ class _Chapter:
         self, name: str, trace: dynamics.Trace, problems: list[Problem], sheet: Sheet
     ) -> None:
         own = {key: runs for key, runs in trace.items() if key[1] in problems}
-        dynamics.per_function(sheet, name, own, self.looks)
+        looks = infinite.counted_in_names(self.looks, self.study.at(problems), dynamics.MAX_RUNS)
+        dynamics.per_function(sheet, name, own, looks)
 
     def groups(self) -> None:
         chosen = searches.runs_to_chart(self.study)

@@ -30,6 +30,12 @@ def summarise(
         grid.legend.append(
             f"Success: runs that reached {target:g}. ERT: expected evaluations to reach it."
         )
+    floor = samples[0].floor
+    if target is not None and 0 < target < floor and quantity(samples) == "error":
+        grid.caveats.append(
+            f"Errors below {floor:g} count as 0, and so as reaching {target:g}; "
+            "a lower --floor tells them apart."
+        )
     rows = [_row(outcome, target) for outcome in own]
     if any(row.get("ert_is_exact") is False for row in rows):
         grid.caveats.append(
