@@ -54,6 +54,41 @@ def test_an_unclear_name_asks_for_the_option(name, options, remedy, files, refus
     assert remedy in refusal(*files(name), **options)
 
 
+@pytest.mark.parametrize(
+    ("name", "options", "algorithm", "suite"),
+    [
+        ("XY-CEC2013_7_30.csv", {"suite": "cec2017"}, "XY-CEC2013", "cec2017"),
+        ("XY_CEC2014_7_30.csv", {"suite": "cec2017"}, "XY_CEC2014", "cec2017"),
+        ("CEC2017/XY-CEC2014_7_30.csv", {}, "XY-CEC2014", "cec2017"),
+        ("XY-CEC2017_7_30.csv", {}, "XY-CEC2017", "cec2017"),
+        ("XY-CEC2013_CEC2014_7_30.csv", {}, "XY-CEC2013", "cec2014"),
+        ("XY_CEC2014_7_30.csv", {"suite": "cec2014"}, "XY", "cec2014"),
+        ("XY-CEC2014-F7-D30.csv", {}, "XY", "cec2014"),
+    ],
+)
+def test_a_year_in_an_algorithms_name_stays_there(name, options, algorithm, suite, files, imported):
+    assert [run.key for run in imported(*files(name), **options)] == [(algorithm, suite, 30, 7, 1)]
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("XY-CEC2014_7_30.csv", {}),
+        ("XY-CEC2022_7_10.csv", {}),
+        ("XY(cec14)_F7_D30.csv", {}),
+        ("XY_CEC2014_7_30.csv", {"names": "{algorithm}_{function}_{dim}"}),
+        ("XY_CEC2014_7_30.csv", {"algorithm": "XY-CEC2014"}),
+    ],
+)
+def test_a_year_in_an_algorithms_name_is_not_taken_for_the_suite(name, options, files, refusal):
+    assert "may not be the suite; give --suite" in refusal(*files(name), **options)
+
+
+def test_a_year_beside_an_algorithms_name_is_the_suite_with_a_note(files, imported, capsys):
+    assert imported(*files("XY_CEC2014_7_30.csv"))[0].suite == "cec2014"
+    assert "CEC2014 is read as the suite" in capsys.readouterr().err
+
+
 def test_a_cec2017_name_with_later_checkpoints_may_have_the_later_numbers(files, refusal):
     assert "--numbering" in refusal(*files("x_5_30.txt", n=1000))
 

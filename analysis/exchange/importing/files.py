@@ -34,7 +34,8 @@ def read_file(file: Found, options: Options) -> list[Reading]:
             readings = [read_iohprofiler(content, place.parent)]
         else:
             # The suite's rules say what the rows of a matrix are.
-            known = replace(options, suite=options.suite or exported.get("suite") or name.suite)
+            named = None if name.is_part_of(name.algorithm) else name.suite
+            known = replace(options, suite=options.suite or exported.get("suite") or named)
             may_be_prose = not (is_named_as_result or options.function or options.columns)
             readings = _read_parts(read_grids(content, options), known, may_be_prose)
     except OSError as error:

@@ -54,8 +54,8 @@ def identify(
     name = parse_name(reading.path, reading.part, options)
     siblings = families[_family(reading, name)]
     first = reading.entries[0]
-    if name.suite == "cec2020" and not (options.suite or first.suite):
-        raise InputError(f"its name says CEC2020, which had two releases; {WHICH_CEC2020}")
+    if not (options.suite or first.suite):
+        _check_suite_of_name(reading, name, options)
     if name.pair and (first.function is None or first.dim is None):
         _settle_order(reading, name, options, siblings)
     is_unclear = _has_unread_number(reading, name)
@@ -89,6 +89,24 @@ def identify(
             "for other functions, give --suite"
         )
     _warn_of_cec2020(reading)
+
+
+def _check_suite_of_name(reading: Reading, name: Name, options: Options) -> None:
+    """Algorithms are named after a competition's year too, and go on to later competitions."""
+    if name.suite == "cec2020":
+        raise InputError(f"its name says CEC2020, which had two releases; {WHICH_CEC2020}")
+    if not name.year or name.suite == "cec2017":
+        return
+    algorithms = [entry.algorithm or name.algorithm for entry in reading.entries]
+    if any(map(name.is_part_of, [*algorithms, options.algorithm])):
+        raise InputError(
+            f"{name.year} is part of the algorithm's name, so it may not be the suite; "
+            f"give --suite {name.suite} if it is, or else the right one, like --suite cec2017"
+        )
+    if name.algorithm and not reading.entries[0].algorithm:
+        reading.warnings.append(
+            f"{name.year} is read as the suite; if it is part of the algorithm's name, give --suite"
+        )
 
 
 def _has_unread_number(reading: Reading, name: Name) -> bool:
