@@ -119,3 +119,43 @@ def test_raw_values_are_noticed_and_converted_by_an_option(save, lines, curves, 
 def test_errors_that_rise_are_kept_with_a_note(content, options, save, imported, capsys):
     assert imported(save(content), function=5, **options)[0].error == 7
     assert capsys.readouterr().err.count("some errors rise") == 1
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["F1: Shifted Function", "F2: Shifted Function", "F3: Shifted Function"],
+        ["Sphere", "Rastrigin", "Ackley"],
+        ["PSO", "DE", "GA"],
+        ["D10", "D30", "D50"],
+        ["alg1", "alg2", "alg3"],
+    ],
+)
+@pytest.mark.parametrize("options", [{}, {"checkpoints": "final"}, {"runs_in": "rows"}])
+@pytest.mark.parametrize("side", ["columns", "rows"])
+def test_named_lines_are_neither_runs_nor_checkpoints(
+    names, options, side, save, lines, curves, refusal
+):
+    rows = [names, *curves().tolist()]
+    text = lines(rows if side == "columns" else zip(*rows, strict=True), ",")
+    message = refusal(save(text), **options)
+    assert f"its {side} have names, like {names[0]!r}" in message
+    assert "--checkpoints" not in message
+
+
+@pytest.mark.parametrize("header", ["NP=50 NP=100 NP=200", "F1: Bent Cigar F2: Sum F3: Zakharov"])
+def test_settings_and_split_titles_are_not_runs(header, save, lines, curves, refusal):
+    assert "its columns have names" in refusal(save(f"{header}\n{lines(curves())}"))
+
+
+@pytest.mark.parametrize(
+    "header", ["V1,V2,V3", "A,B,C", "seed 7,seed 42,seed 99", "F5_a,F5_b,F5_c"]
+)
+def test_runs_may_be_counted_in_any_words(header, save, lines, curves, matrix):
+    assert_array_equal(matrix(save(f"{header}\n{lines(curves(), ',')}")), curves())
+
+
+def test_the_advice_on_named_columns_reads_one_of_them(save, refusal, imported):
+    path = save("Sphere,Rastrigin,Ackley\n1.5,20.5,300.5\n1.25,21.5,310.5\n")
+    assert "--columns _,error,_" in refusal(path)
+    assert [run.error for run in imported(path, columns="_,error,_", function=5)] == [20.5, 21.5]

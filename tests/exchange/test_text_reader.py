@@ -42,7 +42,9 @@ def saved_matrices(draw):
     end = draw(st.sampled_from(["", " ", separator]))
     lines = [separator.join(map(cell.format, row)) + end for row in rows]
     lines.insert(draw(st.integers(0, len(lines))), draw(st.sampled_from(["", "  "])))
-    lines = draw(st.sampled_from([[], ["Résultats, série B"], ["# errors", ""]])) + lines
+    # As many words as there are columns would be their names.
+    title = "Résultats, série B" if len(rows[0]) > 4 else "Résultats"
+    lines = draw(st.sampled_from([[], [title], ["# errors", ""]])) + lines
     lines += draw(st.sampled_from([[], [""], ["", f"Time{separator}28", "end of file"]]))
     text = draw(st.sampled_from(["\n", "\r\n", "\r"])).join(lines)
     encodings = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]

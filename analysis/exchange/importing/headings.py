@@ -86,6 +86,12 @@ def function_number(label: Cell) -> int | None:
     return _labelled_number(_FUNCTION, label)
 
 
+def leading_function_number(label: str) -> int | None:
+    """Return the number in a label that may go on, like `F3: Zakharov`."""
+    match = _FUNCTION.match(unicodedata.normalize("NFKC", label))
+    return int(match[1]) if match else None
+
+
 def _labelled_number(pattern: re.Pattern[str], label: Cell) -> int | None:
     match = isinstance(label, str) and pattern.fullmatch(unicodedata.normalize("NFKC", label))
     return int(match[1]) if match else None

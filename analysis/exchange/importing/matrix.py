@@ -6,7 +6,7 @@ from analysis.exchange.importing.axes import Axes, read_axes
 from analysis.exchange.importing.block import Block
 from analysis.exchange.importing.checkpoints import N_POWERS, find_checkpoints, has_checkpoints
 from analysis.exchange.importing.grid import Grid
-from analysis.exchange.importing.headings import function_number
+from analysis.exchange.importing.labels import refuse_names, refuse_settings
 from analysis.exchange.importing.options import Options
 from analysis.exchange.importing.reading import (
     Curve,
@@ -25,13 +25,10 @@ _ROWS_WITH_INITIAL = 1001
 
 
 def read_matrix(grid: Grid, block: Block, options: Options) -> Reading:
-    labels = grid.texts([*block.rows[0].cells, *(row.cells[0] for row in block.rows)])
-    if len({function_number(label) for label in labels} - {None}) > 1:
-        raise InputError(
-            "it lists several functions, but no heading says what their numbers are; give "
-            "--columns, like function,mean,sd, or add a header like function,run 1,run 2"
-        )
+    refuse_names(grid, block)
     axes = _choose_axes(grid, block, options)
+    if not axes.names_runs:
+        refuse_settings(grid, block, axes.runs_in)
     at, unit = find_checkpoints(axes, options)
     values = _from_first_evaluation(axes.values)[-len(at) :]
     if values.shape[1] > _MAX_RUNS:
