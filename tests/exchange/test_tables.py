@@ -56,6 +56,26 @@ def test_a_bad_row_is_refused_with_its_line(row, cause, save, lines, refusal):
     assert cause in refusal(save(lines([HEADER, *ROWS, row], ","), "all.csv"))
 
 
+@pytest.mark.parametrize(
+    "heading", ["nfe", "instance", "suite", "budget", "milestone", "iteration"]
+)
+def test_a_column_that_is_wholly_empty_is_not_read(heading, save, lines, imported, capsys):
+    rows = [[*HEADER, heading], *([*row, ""] for row in ROWS)]
+    assert finals(imported(save(lines(rows, ","), "all.csv"))) == FINALS
+    assert f"not read: {heading}" in capsys.readouterr().out
+
+
+def test_an_empty_column_beside_function_columns_is_not_read(save, imported):
+    path = save("run,nfe,F1,F30\n1,NA,5,7\n2,NA,6,8\n", "a_D30.csv")
+    assert [run.error for run in imported(path)] == [5, 6, 7, 8]
+
+
+def test_values_stand_in_for_an_empty_column_of_errors(save, refusal, imported):
+    path = save("run,error,value\n1,,750.5\n", "DE_F1_D10.csv")
+    assert "--values raw" in refusal(path)
+    assert finals(imported(path, values="raw")) == [("DE", 1, 650.5)]
+
+
 def test_appended_runs_start_again_at_the_first_milestone(save, lines, curves, imported):
     percents, errors = [1, 2, 3, 5, *range(10, 101, 10)], curves()
     rows = [[24, 10, p, e] for run in errors.T for p, e in zip(percents, run, strict=True)]

@@ -42,7 +42,9 @@ def find_function_columns(grid: Grid) -> Table | None:
     roles = [None if role(h) in _RESULTS or is_aggregate(h) else role(h) for h in headings]
     used = {line, *(row.line for row in rows)}
     skipped = [row.line for row in grid.rows if row.line not in used]
-    return Table(grid, headings, roles, [_fitted(row, headings) for row in rows], skipped)
+    wide = Table(grid, headings, roles, [_fitted(row, headings) for row in rows], skipped)
+    wide.ignore_empty_keys()
+    return wide
 
 
 def read_function_columns(wide: Table, options: Options) -> Reading:

@@ -21,7 +21,8 @@ _SPELLINGS = {
     "percent": "milestone percent pct",
     "generation": "generation gen iteration iter step epoch checkpoint",
 }
-_KEYS = {word: role for role, words in _SPELLINGS.items() for word in words.split()}
+KEYS = tuple(_SPELLINGS)  # the roles of columns that hold no result
+_KEY_BY_SPELLING = {word: role for role, words in _SPELLINGS.items() for word in words.split()}
 _STATISTIC_WORDS = {
     "mean": {"mean", "avg", "average", "ave"},
     "sd": {"sd", "std", "stdev", "stddev", "dev", "deviation"},
@@ -51,9 +52,9 @@ def role(heading: Cell) -> str | None:
     words = _words(heading)
     if not words:
         return None
-    if key := _KEYS.get("".join(word for word in words if word not in _SUFFIXES)):
+    if key := _KEY_BY_SPELLING.get("".join(word for word in words if word not in _SUFFIXES)):
         return key
-    if key := _KEYS.get(re.sub("(id|name|no|number)$", "", "".join(words))):
+    if key := _KEY_BY_SPELLING.get(re.sub("(id|name|no|number)$", "", "".join(words))):
         return key
     if not _KNOWN_WORDS.issuperset(words):
         return None

@@ -63,8 +63,9 @@ def _result_column(table: Table, entry: Entry, rows: list[Row], options: Options
         raise InputError("it has no column of errors; name the columns with --columns")
     entry.values = "error" if table.roles[column] in _ERRORS else "unsure"
     has_none = entry.values == "error" and not table.grid.numbers(r.cells[column] for r in rows)
-    if has_none and entry.suite and (values := table.find("value")) is not None:
-        entry.values = "raw"
+    may_take_values = has_none and (entry.suite or table.is_empty(column))
+    if may_take_values and (values := table.find("value")) is not None:
+        entry.values = "raw" if entry.suite else "unsure"
         return values
     return column
 

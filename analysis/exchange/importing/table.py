@@ -8,6 +8,7 @@ from analysis.exchange.importing.block import is_count
 from analysis.exchange.importing.decoding import check_decoded
 from analysis.exchange.importing.grid import Cell, Grid, Row, as_text, quote
 from analysis.exchange.importing.headings import (
+    KEYS,
     ROLES,
     function_number,
     is_aggregate,
@@ -47,6 +48,18 @@ class Table:
             )
         self.used.setdefault(columns[0], name)
         return columns[0]
+
+    def is_empty(self, column: int) -> bool:
+        cells = [row.cells[column] for row in self.rows]
+        if self.roles[column] in _NAMES:  # an algorithm may be called "None"
+            return all(cell == "" for cell in cells)
+        return not (self.grid.numbers(cells) or self.grid.texts(cells))
+
+    def ignore_empty_keys(self) -> None:
+        """Read the table as if it lacked the columns that should tell rows apart but are empty."""
+        for j, found in enumerate(self.roles):
+            if found in KEYS and self.is_empty(j):
+                self.roles[j] = None
 
     def number(self, row: Row, column: int) -> float:
         """Return a cell's number, or NaN if it is empty."""
@@ -197,6 +210,7 @@ def _add_rows(table: Table, rows: list[Row]) -> None:
             table.rows.append(Row(row.line, row.cells + [""] * (width - len(row.cells))))
     if not table.rows:
         raise InputError("it has no rows of results; check that it was saved completely")
+    table.ignore_empty_keys()
 
 
 def repeated(first: Row, second: Row) -> InputError:
