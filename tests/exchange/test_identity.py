@@ -113,3 +113,12 @@ def test_the_account_says_how_a_file_was_understood(save, imported, capsys):
         "RDE on cec2017 F5 (no. 4 of 1-29), D = 30, 300,000 evaluations: 2 runs, mean error 2.5"
         in capsys.readouterr().out
     )
+
+
+def test_the_printed_mean_covers_every_instance(save, imported, capsys):
+    text = "function,instance,run,error\n1,1,1,9\n2,1,1,1\n2,1,2,2\n2,3,1,9\n"
+    imported(save(text, "a_D5.csv"), suite="mine", max_evals=100)
+    assert (
+        "F1-2, instances 1,3, D = 5, 100 evaluations: 1 to 2 runs each, "
+        "mean error on F2 over 2 instances 4\n" in capsys.readouterr().out
+    )

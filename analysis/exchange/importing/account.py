@@ -20,6 +20,9 @@ def describe(reading: Reading, results: list[Result]) -> str:
         named = f"F{format_numbers(functions)}"
         if len(functions) == 1 and (number := paper_number(suite, min(functions))):
             named += f" (no. {number} of 1-29)"
+        instances = {result.series.instance for result in group}
+        if instances != {1}:
+            named += f", instance{'s' if len(instances) > 1 else ''} {format_numbers(instances)}"
         lines.append(
             f"  {algorithm} on {suite} {named}, D = {dim}, {max_evals:,} evaluations: "
             f"{_amount(group)}, {_check_figure(group)}"
@@ -37,10 +40,13 @@ def _amount(group: list[Result]) -> str:
 
 def _check_figure(group: list[Result]) -> str:
     """Give the mean on the last function, where a mistaken numbering shows most surely."""
-    result = max(group, key=lambda result: result.series.function)
-    where = f" on F{result.series.function}" if len(group) > 1 else ""
-    if result.aggregate:
-        return f"mean error{where} {result.aggregate.mean:.10g}"
-    quantity = "value" if math.isnan(result.runs[0][0].error) else "error"
-    mean = sum(getattr(info, quantity) for info, _ in result.runs) / len(result.runs)
-    return f"mean {quantity}{where} {mean:.10g}"
+    functions = {result.series.function for result in group}
+    last = [result for result in group if result.series.function == max(functions)]
+    where = f" on F{max(functions)}" if len(functions) > 1 else ""
+    if len(last) > 1:
+        where += f" over {count(len(last), 'instance')}"
+    runs = [info for result in last for info, _ in result.runs]
+    quantity = "value" if runs and math.isnan(runs[0].error) else "error"
+    figures = [getattr(info, quantity) for info in runs]
+    figures += [result.aggregate.mean for result in last if result.aggregate]
+    return f"mean {quantity}{where} {sum(figures) / len(figures):.10g}"
