@@ -210,6 +210,9 @@ def _unmet(
 def _missing(plans: list[Plan], samples: dict[tuple[str, Problem], Sample]) -> list[str]:
     planned: dict[tuple[str, Problem, int | None], int] = {}
     for plan in plans:
+        sample = samples.get((plan.algorithm, problem_of(plan)))
+        if sample and sample.aggregate:  # all that its import was to store
+            continue
         key = (plan.algorithm, problem_of(plan), plan.seed)
         planned[key] = max(plan.runs, planned.get(key, 0))
     gaps: dict[tuple[str, Setting], list[tuple[int, int, int]]] = {}

@@ -1,8 +1,9 @@
 import errno
+import shutil
 
 import pytest
 
-from analysis import import_results
+from analysis import import_results, summary
 from analysis.cli import main
 from analysis.exchange.importing import storing
 from rde_mpi.store.records import RunInfo
@@ -24,6 +25,33 @@ def test_importing_twice_changes_nothing(good, out):
 def test_a_repeat_completes_an_import_that_was_killed(good, out, imported):
     imported(good)[1].path.unlink()
     assert import_results(good, out=out) == 1
+
+
+@pytest.mark.parametrize(
+    ("writer", "table", "missing", "n_left"),
+    [
+        ("write_run", "f,run,error\n1,1,5\n1,2,6\n30,1,7\n", "2 of 3 planned runs", 2),
+        ("write_aggregate", "f,mean,runs\n1,5,25\n30,7,25\n", "(cec2017, D = 10, F30)", 1),
+    ],
+)
+def test_a_killed_import_is_not_taken_for_the_whole(
+    writer, table, missing, n_left, save, out, tmp_path, monkeypatch, capsys
+):
+    path, killed, write = save(table, "a_D10.csv"), tmp_path / "killed", getattr(storing, writer)
+
+    def write_and_copy(*arguments):
+        """Keep the folder as a kill after the first file would leave it."""
+        write(*arguments)
+        if not killed.exists():
+            shutil.copytree(out, killed)
+
+    monkeypatch.setattr(storing, writer, write_and_copy)
+    import_results(path, out=out)
+    summary(killed)
+    assert missing in capsys.readouterr().err
+    assert import_results(path, out=killed) == n_left
+    assert summary(killed).rows == summary(out).rows
+    assert not [*killed.rglob("*.json"), *out.rglob("*.json")]
 
 
 def test_different_results_never_replace_stored_ones(good, save, lines, curves, imported, refusal):

@@ -98,7 +98,9 @@ def import_results(
     n_runs, n_rows = sum(len(r.runs) for r in new), sum(r.aggregate is not None for r in new)
     amounts = [count(n, noun) for n, noun in ((n_runs, "run"), (n_rows, "summary row")) if n]
     verb = "would store" if dry_run else "stored"
-    print(f"{verb} {' and '.join(amounts)} in {out}" if new else f"{out} holds all of it already")
+    print(
+        f"{verb} {' and '.join(amounts)} in {out}" if amounts else f"{out} holds all of it already"
+    )
     return n_runs + n_rows
 
 

@@ -15,21 +15,25 @@ from rde_mpi.errors import InputError
 from rde_mpi.problems import ERROR_FLOOR
 from rde_mpi.store import (
     AGGREGATE_NAME,
+    PLAN_NAME,
     Aggregate,
+    Plan,
     Run,
     Series,
     algorithm_folder,
     encode,
+    remove_abandoned,
     run_path,
     scan,
     series_folder,
     write_aggregate,
+    write_plan,
     write_run,
 )
 
 
 def unstored(results: list[Result], out: Path) -> list[Result]:
-    """Return what `out` still lacks of the results, having checked that they may go there."""
+    """Cut each result down to what `out` still lacks, having checked that it may go there."""
     if out.exists() and not out.is_dir():
         raise InputError(f"--out {out} is a file; give a folder")
     stored = _stored(out, {result.series.algorithm for result in results})
@@ -59,27 +63,32 @@ def unstored(results: list[Result], out: Path) -> list[Result]:
         indices = {info.index for info, _ in there.runs}
         runs = [run for run in result.runs if run[0].index not in indices]
         aggregate = None if there.aggregate else result.aggregate
-        if (runs or aggregate) and not is_repeat:
+        if not is_repeat:
             lacking.append(replace(result, runs=runs, aggregate=aggregate))
     return lacking
 
 
 def store(results: list[Result], out: Path) -> None:
-    """Write the results, and take them back if that fails or is interrupted."""
-    files: list[Path] = []
-    folders: list[Path] = []
+    """Write the results, and take them back if that fails or is interrupted.
+
+    A process that is killed can take nothing back. So plans say what is to come until all is
+    there, and commands report what is missing, as they do for a job.
+    """
+    created: list[Path] = []
     try:
+        for plan in _plans(results):
+            path = series_folder(out, plan) / PLAN_NAME
+            created += [each for each in (*path.parents[::-1], path) if not each.exists()]
+            write_plan(out, plan)
         for result in results:
-            folder = series_folder(out, result.series)
-            folders += [path for path in (*folder.parents[::-1], folder) if not path.exists()]
             for info, arrays in result.runs:
-                files.append(_vacant(run_path(out, info, info.index)))
+                created.append(_vacant(run_path(out, info, info.index)))
                 write_run(out, info, arrays)
             if result.aggregate:
-                files.append(_vacant(folder / AGGREGATE_NAME))
+                created.append(_vacant(series_folder(out, result.series) / AGGREGATE_NAME))
                 write_aggregate(out, result.aggregate)
     except BaseException as error:
-        for path in [*files, *reversed(folders)]:
+        for path in reversed(created):
             with contextlib.suppress(OSError):
                 path.rmdir() if path.is_dir() else path.unlink()
         if isinstance(error, OSError | RuntimeError):  # h5py raises either for a full disk
@@ -88,6 +97,23 @@ def store(results: list[Result], out: Path) -> None:
                 f"cannot write to {out} ({cause}); nothing was imported, so give another --out"
             ) from error
         raise
+    for result in results:
+        folder = series_folder(out, result.series)
+        remove_abandoned(folder)
+        with contextlib.suppress(OSError):
+            (folder / PLAN_NAME).unlink()
+
+
+def _plans(results: list[Result]) -> list[Plan]:
+    plans: dict[object, Plan] = {}
+    for result in results:
+        series = result.series
+        if result.runs:
+            last, _ = result.runs[-1]
+            plans[series.key] = Plan(**series.settings(), runs=last.index + 1)
+        elif result.aggregate:
+            plans.setdefault(series.key, Plan(**series.settings(), runs=result.aggregate.runs or 1))
+    return list(plans.values())
 
 
 def _vacant(path: Path) -> Path:
@@ -102,10 +128,12 @@ def _stored(out: Path, labels: set[str]) -> dict[object, Result]:
     for record in scan([folder for folder in folders if folder.is_dir()]):
         if record.seed is not None:
             raise _taken(out, f"runs of {record.algorithm} that were not imported")
+        if isinstance(record, Plan):
+            continue
         result = stored.setdefault(record.key, Result(Series(**record.settings()), str(out)))
         if isinstance(record, Run):
             result.runs.append((record, {"curve": record.curve, "curve_evals": record.curve_evals}))
-        elif isinstance(record, Aggregate):
+        else:
             result.aggregate = record
     return stored
 
