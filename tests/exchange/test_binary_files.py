@@ -121,4 +121,6 @@ def understated_mat():
 )
 def test_the_limit_holds_for_what_a_small_file_unpacks_to(make, save, refusal, monkeypatch):
     monkeypatch.setattr(limit, "MAX_BYTES", 1_000_000)
-    assert "once unpacked" in refusal(save(make()))
+    monkeypatch.setattr(limit, "MAX_CELLS", 125_000)
+    message = refusal(save(make()))
+    assert "1 MB once unpacked" in message or "125,000 cells" in message

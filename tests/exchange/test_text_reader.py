@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
+from analysis.exchange.importing import limit
 from analysis.exchange.importing.formats import read_grids
 from analysis.exchange.importing.layouts import read_layout
 from analysis.exchange.importing.options import Options
@@ -101,3 +102,18 @@ def test_notations_may_mix_while_each_cell_has_one_reading():
     assert read(b"run;error\n1;2,5\n2;3.5e-15\n").tolist() == [[2.5, 3.5e-15]]
     with pytest.raises(InputError, match=r"'1\.234'"):
         read(b"run;error\n1;2,5\n2;3.5e-15\n3;1.234\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("1.5 " * 30, "100 characters in a line"),
+        ("1.5\n" * 30, "20 rows"),
+        ("1 2 3 4 5 6\n" * 10, "50 cells"),
+        ("1,,,,,6\n" * 10, "50 cells"),
+    ],
+)
+def test_text_that_would_fill_the_memory_is_refused(text, cause, save, refusal, monkeypatch):
+    for name, value in {"MAX_LINE": 100, "MAX_ROWS": 20, "MAX_CELLS": 50}.items():
+        monkeypatch.setattr(limit, name, value)
+    assert cause in refusal(save(text))

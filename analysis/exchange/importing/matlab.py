@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.exchange.importing.grid import Row
-from analysis.exchange.importing.limit import CELL_BYTES, check_size
+from analysis.exchange.importing.limit import check_cells, check_size
 from rde_mpi.errors import InputError
 
 _HEADER_BYTES = 128
@@ -34,6 +34,7 @@ def read_matlab(content: bytes) -> dict[str, list[Row]]:
             "it holds no real matrix of two dimensions; structs, cells and tables are not read, "
             "so save each function's checkpoints × runs as a plain variable"
         )
+    check_cells(0, sum(map(len, matrices.values())))
     return {
         name: [Row(line, cells) for line, cells in enumerate(matrix.astype(float).tolist(), 1)]
         for name, matrix in matrices.items()
@@ -91,4 +92,4 @@ def _is_matrix(item: h5py.HLObject) -> bool:
 
 
 def _check_shapes(shapes: Iterable[tuple[int, ...]]) -> None:
-    check_size(sum(map(math.prod, shapes)) * CELL_BYTES)
+    check_cells(sum(map(math.prod, shapes)), 0)

@@ -7,6 +7,7 @@ from analysis.exchange.importing.block import Block
 from analysis.exchange.importing.checkpoints import N_POWERS, find_checkpoints, has_checkpoints
 from analysis.exchange.importing.grid import Grid
 from analysis.exchange.importing.labels import refuse_names, refuse_settings
+from analysis.exchange.importing.limit import check_count
 from analysis.exchange.importing.options import Options
 from analysis.exchange.importing.reading import (
     Curve,
@@ -21,10 +22,12 @@ from rde_mpi.errors import InputError
 from rde_mpi.store import Floats
 
 _MAX_RUNS = 10_000  # each becomes a file
+_MAX_SIDE = 1_100_000  # room for every evaluation of CEC2017's largest budget
 _ROWS_WITH_INITIAL = 1001
 
 
 def read_matrix(grid: Grid, block: Block, options: Options) -> Reading:
+    check_count(max(len(block.rows), len(block.rows[0].cells)), _MAX_SIDE, "checkpoints or runs")
     refuse_names(grid, block)
     axes = _choose_axes(grid, block, options)
     if not axes.names_runs:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 from analysis.exchange.importing.grid import Row, clean, looks_numeric
+from analysis.exchange.importing.limit import check_cells, check_line
 from rde_mpi.errors import InputError
 
 _SPACE = " "
@@ -17,13 +18,19 @@ _SAMPLE_WIDTH = 2000
 
 
 def read_text(text: str, decimal: str | None) -> list[Row]:
-    if "±" in text:
-        text = "±".join(piece.strip(" ") for piece in text.split("±"))
+    check_cells(text.count("±"), text.count("\n"))
     lines = text.split("\n")
+    check_line(max(map(len, lines)))
+    if "±" in text:
+        lines = ["±".join(piece.strip(" ") for piece in line.split("±")) for line in lines]
     if declared := _SEPARATOR_LINE.fullmatch(lines[0]):
         separator, lines[0] = declared[1], ""
     else:
         separator = _find_separator(lines, decimal)
+    if separator == _SPACE:
+        check_cells(sum(len(line.split()) for line in lines), len(lines))
+    else:
+        check_cells(text.count(separator) + len(lines), len(lines))
     # NumPy and MATLAB write the header as a comment.
     for index, line in enumerate(lines[:_SAMPLE_LINES]):
         mark = _COMMENT_MARK.match(line)

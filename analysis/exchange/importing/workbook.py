@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from analysis.exchange.importing.grid import Cell, Row, clean
-from analysis.exchange.importing.limit import CELL_BYTES, check_size
+from analysis.exchange.importing.limit import check_cells, check_size
 from rde_mpi.errors import InputError
 
 
@@ -30,12 +30,12 @@ def read_workbook(content: bytes) -> dict[str, list[Row]]:
             for row in _rows(sheet):
                 # One cell far to the right stands for thousands of empty ones.
                 n_cells += len(row.cells) or 1
-                check_size(n_cells * CELL_BYTES)
+                check_cells(n_cells, row.line)
                 if row.cells:
                     sheets[sheet.title].append(row)
     for rows in sheets.values():
         width = max((len(row.cells) for row in rows), default=0)
-        check_size(width * len(rows) * CELL_BYTES)
+        check_cells(width * len(rows), len(rows))
         for row in rows:
             row.cells.extend([""] * (width - len(row.cells)))
     return sheets
