@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 import scipy.io
 
-from analysis.exchange.importing import limit
+from analysis.exchange.importing.grids import limits
 
 V73_HEADER = b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM"
 
@@ -120,7 +120,7 @@ def understated_mat():
     ],
 )
 def test_the_limit_holds_for_what_a_small_file_unpacks_to(make, save, refusal, monkeypatch):
-    monkeypatch.setattr(limit, "MAX_BYTES", 1_000_000)
-    monkeypatch.setattr(limit, "MAX_CELLS", 125_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 1_000_000)
+    monkeypatch.setattr(limits, "MAX_CELLS", 125_000)
     message = refusal(save(make()))
     assert "1 MB once unpacked" in message or "125,000 cells" in message

@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from analysis.exchange.importing import limit
+from analysis.exchange.importing.grids import limits
 from rde_mpi.problems import SUITES, sixteen_powers
 
 
@@ -84,7 +84,7 @@ def test_a_zip_is_held_to_the_size_limit(tmp_path, refusal, monkeypatch):
     with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         for function in (1, 3):
             archive.writestr(f"a_{function}_10.txt", "0 " * 30_000)
-    monkeypatch.setattr(limit, "MAX_BYTES", 100_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 100_000)
     assert "once unpacked" in refusal(tmp_path / "a.zip")
 
 

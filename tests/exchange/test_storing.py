@@ -5,7 +5,7 @@ import pytest
 
 from analysis import import_results, summary
 from analysis.cli import main
-from analysis.exchange.importing import storing
+from analysis.exchange.importing.records import storing
 from rde_mpi.store.records import RunInfo
 from rde_mpi.store.writer import write_run
 

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
-from analysis.exchange.importing import limit
-from analysis.exchange.importing.formats import read_grids
+from analysis.exchange.importing.grids import limits
+from analysis.exchange.importing.grids.formats import read_grids
 from analysis.exchange.importing.layouts import read_layout
 from analysis.exchange.importing.options import Options
 from rde_mpi.errors import InputError
@@ -115,5 +115,5 @@ def test_notations_may_mix_while_each_cell_has_one_reading():
 )
 def test_text_that_would_fill_the_memory_is_refused(text, cause, save, refusal, monkeypatch):
     for name, value in {"MAX_LINE": 100, "MAX_ROWS": 20, "MAX_CELLS": 50}.items():
-        monkeypatch.setattr(limit, name, value)
+        monkeypatch.setattr(limits, name, value)
     assert cause in refusal(save(text))

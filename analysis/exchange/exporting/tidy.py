@@ -5,7 +5,7 @@ import io
 import math
 
 from analysis.csv_guard import guard
-from analysis.exchange.importing.headings import role
+from analysis.exchange.importing.grids.headings import role
 from analysis.load.samples import Sample
 from analysis.show.tables.table import csv_field
 from rde_mpi.store import parameter_columns

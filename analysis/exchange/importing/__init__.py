@@ -1,15 +1,12 @@
 """Store results that others published.
 
-`finding` lists the files. Each passes through these steps, and nothing is written until every file
-has passed them all:
+Each file passes through three stages, and nothing is written until all files are understood:
 
-1. `formats`: bytes to grids of cells, through `text`, `workbook` or `matlab`;
-2. `layouts`: a grid to entries, as a `matrix`, a `long_table`, a `summary_table` or
-   `function_columns`;
-3. `identity`: the algorithm, function and dimension of each entry, with the help of `names` and
-   `numbering`;
-4. `conversion`: entries to records, with their budget and with errors for raw values;
-5. `storing`: records to the result folder.
+1. `grids`: bytes to grids of cells;
+2. `layouts`: a grid to a reading, which is what the file itself says;
+3. `records`: readings to stored runs, with the help of the files' names and the `options`.
+
+`files` takes one file through the first two.
 """
 
 import contextlib
@@ -17,14 +14,15 @@ import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from analysis.exchange.importing.account import describe
-from analysis.exchange.importing.conversion import Result, convert
 from analysis.exchange.importing.files import read_file
-from analysis.exchange.importing.finding import Found, find_files
-from analysis.exchange.importing.identity import identify, survey
+from analysis.exchange.importing.grids.finding import Found, find_files
+from analysis.exchange.importing.grids.grid import NoResults
+from analysis.exchange.importing.layouts.reading import Reading
 from analysis.exchange.importing.options import Options
-from analysis.exchange.importing.reading import NoResults, Reading
-from analysis.exchange.importing.storing import store, unstored
+from analysis.exchange.importing.records.conversion import Result, convert
+from analysis.exchange.importing.records.description import describe
+from analysis.exchange.importing.records.identity import identify, survey
+from analysis.exchange.importing.records.storing import store, unstored
 from rde_mpi.console import count, parse_numbers, printable, say
 from rde_mpi.errors import InputError
 from rde_mpi.store import PathArgument

@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from analysis.exchange.importing.finding import Found
-from analysis.exchange.importing.formats import read_grids
-from analysis.exchange.importing.grid import Grid
-from analysis.exchange.importing.iohprofiler import read_iohprofiler
+from analysis.exchange.importing.grids.finding import Found
+from analysis.exchange.importing.grids.formats import read_grids
+from analysis.exchange.importing.grids.grid import Grid, NoResults
+from analysis.exchange.importing.grids.limits import read_bytes
+from analysis.exchange.importing.grids.name_pattern import match_names
 from analysis.exchange.importing.layouts import holds_results, read_layout
-from analysis.exchange.importing.limit import read_bytes
-from analysis.exchange.importing.names import parse_name
+from analysis.exchange.importing.layouts.iohprofiler import read_iohprofiler
+from analysis.exchange.importing.layouts.reading import Reading
 from analysis.exchange.importing.options import Options
-from analysis.exchange.importing.patterns import match_names
-from analysis.exchange.importing.reading import NoResults, Reading
+from analysis.exchange.importing.records.names import parse_name
 from analysis.exchange.manifest import MANIFEST_NAME, described
 from rde_mpi.errors import InputError
 

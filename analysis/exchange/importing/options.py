@@ -4,7 +4,6 @@ import codecs
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from analysis.exchange.importing.patterns import compile_names
 from rde_mpi.errors import InputError
 from rde_mpi.problems import find_suite
 
@@ -51,8 +50,6 @@ class Options:
                 raise InputError(f"{flag(name)} is empty; give a name")
         if self.suite is not None:
             object.__setattr__(self, "suite", stored_name(self.suite))
-        if self.names is not None:
-            compile_names(self.names)
         if self.encoding is not None:
             try:
                 codecs.lookup(self.encoding)

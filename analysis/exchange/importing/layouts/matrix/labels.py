@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from analysis.exchange.importing.block import Block, is_axis
-from analysis.exchange.importing.grid import Cell, Grid, quote
-from analysis.exchange.importing.headings import is_aggregate, leading_function_number, role
+from analysis.exchange.importing.grids.grid import Cell, Grid, quote
+from analysis.exchange.importing.grids.headings import is_aggregate, leading_function_number, role
+from analysis.exchange.importing.layouts.block import Block, is_axis
 from rde_mpi.errors import InputError
 
 _NOT_OF_A_MATRIX = ("algorithm", "function", "problem", "instance", "dim")

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.exchange.importing.layouts.reading import Curve, Entry, Reading, rises
 from analysis.exchange.importing.options import LARGEST_COUNT, Options
-from analysis.exchange.importing.reading import Curve, Entry, Reading, rises
 from analysis.exchange.rules import RULES, competition_of
 from rde_mpi.console import count, format_numbers
 from rde_mpi.errors import InputError

@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
-from analysis.exchange.importing.grid import Grid, Row, quote
-from analysis.exchange.importing.headings import is_aggregate, run_number
+from analysis.exchange.importing.grids.grid import Grid, Row, quote
+from analysis.exchange.importing.grids.headings import is_aggregate, run_number
 from rde_mpi.errors import InputError
 
 

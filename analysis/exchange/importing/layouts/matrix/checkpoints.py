@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from analysis.exchange.importing.axes import Axes
+from analysis.exchange.importing.layouts.matrix.axes import Axes
+from analysis.exchange.importing.layouts.reading import Unit
 from analysis.exchange.importing.options import Options
-from analysis.exchange.importing.reading import Unit
 from analysis.exchange.rules import competition_of
 from rde_mpi.errors import InputError
 from rde_mpi.problems import SUITES, fourteen_shares

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from analysis.exchange.importing.grid import Cell
+from analysis.exchange.importing.grids.grid import Cell
 
 STATISTICS = ("best", "worst", "median", "mean", "sd")
 _SPELLINGS = {

@@ -6,11 +6,17 @@ from itertools import combinations
 
 import numpy as np
 
-from analysis.exchange.importing.grid import Row, as_text, quote
-from analysis.exchange.importing.headings import run_number
+from analysis.exchange.importing.grids.grid import Row, as_text, quote
+from analysis.exchange.importing.grids.headings import run_number
+from analysis.exchange.importing.layouts.reading import (
+    Curve,
+    Entry,
+    Reading,
+    empty_cells,
+    without_gaps,
+)
+from analysis.exchange.importing.layouts.tables.table import Table, repeated
 from analysis.exchange.importing.options import Options
-from analysis.exchange.importing.reading import Curve, Entry, Reading, empty_cells, without_gaps
-from analysis.exchange.importing.table import Table, repeated
 from rde_mpi.console import count
 from rde_mpi.errors import InputError
 

@@ -4,10 +4,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from analysis.csv_guard import unguard
-from analysis.exchange.importing.block import is_count
-from analysis.exchange.importing.decoding import check_decoded
-from analysis.exchange.importing.grid import Cell, Grid, Row, as_text, quote
-from analysis.exchange.importing.headings import (
+from analysis.exchange.importing.grids.decoding import check_decoded
+from analysis.exchange.importing.grids.grid import Cell, Grid, Row, as_text, quote
+from analysis.exchange.importing.grids.headings import (
     KEYS,
     ROLES,
     function_number,
@@ -15,8 +14,9 @@ from analysis.exchange.importing.headings import (
     role,
     run_number,
 )
+from analysis.exchange.importing.layouts.block import is_count
+from analysis.exchange.importing.layouts.reading import Entry
 from analysis.exchange.importing.options import LARGEST_COUNT, Options
-from analysis.exchange.importing.reading import Entry
 from rde_mpi.errors import InputError
 
 _NAMES = ("algorithm", "suite")

@@ -1,18 +1,18 @@
-"""Recognise which layout a grid has."""
+"""The second stage: recognise which layout a grid has, and read it."""
 
-from analysis.exchange.importing.block import find_block
-from analysis.exchange.importing.function_columns import (
+from analysis.exchange.importing.grids.grid import Grid
+from analysis.exchange.importing.grids.headings import run_number
+from analysis.exchange.importing.layouts.block import find_block
+from analysis.exchange.importing.layouts.matrix import read_matrix
+from analysis.exchange.importing.layouts.reading import Reading, name_lines
+from analysis.exchange.importing.layouts.tables.function_columns import (
     find_function_columns,
     read_function_columns,
 )
-from analysis.exchange.importing.grid import Grid
-from analysis.exchange.importing.headings import run_number
-from analysis.exchange.importing.long_table import read_long_table, read_wide_table
-from analysis.exchange.importing.matrix import read_matrix
+from analysis.exchange.importing.layouts.tables.runs import read_long_table, read_wide_table
+from analysis.exchange.importing.layouts.tables.summary import bare_summary, read_summary
+from analysis.exchange.importing.layouts.tables.table import Table, find_table
 from analysis.exchange.importing.options import Options
-from analysis.exchange.importing.reading import Reading, name_lines
-from analysis.exchange.importing.summary_table import bare_summary, read_summary
-from analysis.exchange.importing.table import Table, find_table
 from rde_mpi.errors import InputError
 
 

@@ -4,7 +4,7 @@ import functools
 import re
 from pathlib import Path
 
-from analysis.exchange.importing.grid import clean
+from analysis.exchange.importing.grids.grid import clean
 from rde_mpi.errors import InputError
 
 _FIELDS = {"{algorithm}": "[^/]+?", "{function}": "[0-9]+", "{dim}": "[0-9]+"}

@@ -3,14 +3,13 @@
 import re
 from collections.abc import Callable
 
-from analysis.exchange.importing.decoding import decode
-from analysis.exchange.importing.grid import Cell, Grid, Row, looks_numeric
-from analysis.exchange.importing.headings import role
-from analysis.exchange.importing.matlab import read_matlab
+from analysis.exchange.importing.grids.decoding import decode
+from analysis.exchange.importing.grids.grid import Cell, Grid, NoResults, Row, looks_numeric
+from analysis.exchange.importing.grids.headings import role
+from analysis.exchange.importing.grids.matlab import read_matlab
+from analysis.exchange.importing.grids.text import read_text
+from analysis.exchange.importing.grids.workbook import read_workbook
 from analysis.exchange.importing.options import Options
-from analysis.exchange.importing.reading import NoResults
-from analysis.exchange.importing.text import read_text
-from analysis.exchange.importing.workbook import read_workbook
 from rde_mpi.errors import InputError
 
 _UNSUPPORTED = {

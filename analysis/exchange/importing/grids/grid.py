@@ -29,6 +29,10 @@ _TO_PYTHON = {
 }
 
 
+class NoResults(InputError):
+    """The file holds nothing to import. Among others that do, it is named and skipped."""
+
+
 class Row(NamedTuple):
     line: int  # as an editor or a spreadsheet counts
     cells: list[Cell]

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from analysis.exchange.importing.limit import check_size
-from analysis.exchange.importing.patterns import match_names
+from analysis.exchange.importing.grids.limits import check_size
+from analysis.exchange.importing.grids.name_pattern import compile_names, match_names
 from analysis.exchange.manifest import MANIFEST_NAME
 from rde_mpi.errors import InputError
 from rde_mpi.store import PathArgument
@@ -33,6 +33,8 @@ def find_files(
     arguments: Iterable[PathArgument], names: str | None, cleanup: contextlib.ExitStack
 ) -> tuple[list[Found], list[Path]]:
     """Return the files to read, and those passed over in folders and archives."""
+    if names is not None:
+        compile_names(names)  # to refuse a bad pattern before any file
     found: dict[Path, Found] = {}
     passed_over: list[Path] = []
     for argument in map(Path, arguments):

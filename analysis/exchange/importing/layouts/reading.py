@@ -7,17 +7,12 @@ from typing import Literal
 import numpy as np
 
 from rde_mpi.console import count, format_numbers
-from rde_mpi.errors import InputError
 from rde_mpi.problems import ERROR_FLOOR
 from rde_mpi.store import Floats
 
 # Of checkpoints: a share of the budget, evaluations, or the k of CEC2020's D^(k/5 - 3) of it.
 Unit = Literal["share", "evals", "power"]
 PRINTED_PRECISION = 0.01  # papers give three digits
-
-
-class NoResults(InputError):
-    """The file holds nothing to import. Among others that do, it is named and skipped."""
 
 
 @dataclass

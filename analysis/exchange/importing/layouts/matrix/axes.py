@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.exchange.importing.block import Block, is_axis, is_count
-from analysis.exchange.importing.grid import Cell, Grid, as_text, quote
-from analysis.exchange.importing.headings import is_aggregate, role, run_number
+from analysis.exchange.importing.grids.grid import Cell, Grid, as_text, quote
+from analysis.exchange.importing.grids.headings import is_aggregate, role, run_number
+from analysis.exchange.importing.layouts.block import Block, is_axis, is_count
 from rde_mpi.errors import InputError
 from rde_mpi.problems import ERROR_FLOOR
 from rde_mpi.store import Floats

@@ -6,8 +6,8 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from analysis.exchange.importing.grid import Cell, Row, clean
-from analysis.exchange.importing.limit import check_cells, check_size
+from analysis.exchange.importing.grids.grid import Cell, Row, clean
+from analysis.exchange.importing.grids.limits import check_cells, check_size
 from rde_mpi.errors import InputError
 
 

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from analysis.exchange.importing.reading import NoResults
+from analysis.exchange.importing.grids.grid import NoResults
 from rde_mpi.errors import InputError
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.

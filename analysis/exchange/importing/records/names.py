@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from analysis.exchange.importing.grid import clean
+from analysis.exchange.importing.grids.grid import clean
+from analysis.exchange.importing.grids.name_pattern import match_names
 from analysis.exchange.importing.options import Options, stored_name
-from analysis.exchange.importing.patterns import match_names
 from analysis.exchange.rules import RULES, competition_of
 
 _CEC_DIMS = RULES["cec2017"].dims

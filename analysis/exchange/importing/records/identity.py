@@ -7,12 +7,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from analysis.exchange.importing.checkpoints import WHICH_CEC2020
-from analysis.exchange.importing.decoding import check_decoded
-from analysis.exchange.importing.names import Name, parse_name
-from analysis.exchange.importing.numbering import renumber
+from analysis.exchange.importing.grids.decoding import check_decoded
+from analysis.exchange.importing.layouts.matrix.checkpoints import WHICH_CEC2020
+from analysis.exchange.importing.layouts.reading import Reading
 from analysis.exchange.importing.options import Options, stored_name
-from analysis.exchange.importing.reading import Reading
+from analysis.exchange.importing.records.names import Name, parse_name
+from analysis.exchange.importing.records.numbering import renumber
 from analysis.exchange.rules import RULES, competition_of
 from rde_mpi.console import format_numbers
 from rde_mpi.errors import InputError

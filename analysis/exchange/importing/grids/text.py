@@ -4,8 +4,8 @@ import csv
 import re
 from collections.abc import Iterator
 
-from analysis.exchange.importing.grid import Row, clean, looks_numeric
-from analysis.exchange.importing.limit import check_cells, check_line
+from analysis.exchange.importing.grids.grid import Row, clean, looks_numeric
+from analysis.exchange.importing.grids.limits import check_cells, check_line
 from rde_mpi.errors import InputError
 
 _SPACE = " "

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from analysis.exchange.importing.decoding import decode
-from analysis.exchange.importing.limit import read_bytes
-from analysis.exchange.importing.reading import Curve, Entry, Reading
+from analysis.exchange.importing.grids.decoding import decode
+from analysis.exchange.importing.grids.limits import read_bytes
+from analysis.exchange.importing.layouts.reading import Curve, Entry, Reading
 from rde_mpi.errors import InputError
 from rde_mpi.problems import every_thousandth
 from rde_mpi.store import Floats

@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from analysis.exchange.importing.block import is_count
-from analysis.exchange.importing.grid import Cell, Grid, Row, quote
-from analysis.exchange.importing.headings import (
+from analysis.exchange.importing.grids.grid import Cell, Grid, Row, quote
+from analysis.exchange.importing.grids.headings import (
     STATISTICS,
     function_number,
     is_aggregate,
     role,
     run_number,
 )
-from analysis.exchange.importing.long_table import read_long_table
+from analysis.exchange.importing.layouts.block import is_count
+from analysis.exchange.importing.layouts.reading import Reading, rises
+from analysis.exchange.importing.layouts.tables.runs import read_long_table
+from analysis.exchange.importing.layouts.tables.summary import read_summary
+from analysis.exchange.importing.layouts.tables.table import HEADER_ROWS, Table, misfit
 from analysis.exchange.importing.options import Options
-from analysis.exchange.importing.reading import Reading, rises
-from analysis.exchange.importing.summary_table import read_summary
-from analysis.exchange.importing.table import HEADER_ROWS, Table, misfit
 from rde_mpi.errors import InputError
 
 _RESULTS = {"function", "problem", "error", "value"}

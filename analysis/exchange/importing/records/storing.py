@@ -8,15 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.exchange.importing.conversion import Result
-from analysis.exchange.importing.reading import PRINTED_PRECISION
+from analysis.exchange.importing.layouts.reading import PRINTED_PRECISION
+from analysis.exchange.importing.records.conversion import Result
 from rde_mpi.console import printable
 from rde_mpi.errors import InputError
 from rde_mpi.problems import ERROR_FLOOR
 from rde_mpi.store import (
     AGGREGATE_NAME,
     PLAN_NAME,
-    Aggregate,
     Plan,
     Run,
     Series,

@@ -11,8 +11,8 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.exchange.importing.grid import Row
-from analysis.exchange.importing.limit import check_cells, check_size
+from analysis.exchange.importing.grids.grid import Row
+from analysis.exchange.importing.grids.limits import check_cells, check_size
 from rde_mpi.errors import InputError
 
 _HEADER_BYTES = 128

@@ -2,8 +2,8 @@
 
 import math
 
-from analysis.exchange.importing.conversion import Result
-from analysis.exchange.importing.reading import Reading
+from analysis.exchange.importing.layouts.reading import Reading
+from analysis.exchange.importing.records.conversion import Result
 from rde_mpi.console import count, format_numbers, printable
 from rde_mpi.problems import paper_number
 

@@ -2,12 +2,12 @@
 
 import math
 
-from analysis.exchange.importing.block import Block, is_axis
-from analysis.exchange.importing.grid import Grid, Row
-from analysis.exchange.importing.headings import STATISTICS, function_number
+from analysis.exchange.importing.grids.grid import Grid, Row
+from analysis.exchange.importing.grids.headings import STATISTICS, function_number
+from analysis.exchange.importing.layouts.block import Block, is_axis
+from analysis.exchange.importing.layouts.reading import PRINTED_PRECISION, Reading, empty_cells
+from analysis.exchange.importing.layouts.tables.table import Table, named_table
 from analysis.exchange.importing.options import Options
-from analysis.exchange.importing.reading import PRINTED_PRECISION, Reading, empty_cells
-from analysis.exchange.importing.table import Table, named_table
 from rde_mpi.errors import InputError
 from rde_mpi.problems import ERROR_FLOOR, SUITES
 

@@ -2,14 +2,17 @@
 
 import numpy as np
 
-from analysis.exchange.importing.axes import Axes, read_axes
-from analysis.exchange.importing.block import Block
-from analysis.exchange.importing.checkpoints import N_POWERS, find_checkpoints, has_checkpoints
-from analysis.exchange.importing.grid import Grid
-from analysis.exchange.importing.labels import refuse_names, refuse_settings
-from analysis.exchange.importing.limit import check_count
-from analysis.exchange.importing.options import Options
-from analysis.exchange.importing.reading import (
+from analysis.exchange.importing.grids.grid import Grid
+from analysis.exchange.importing.grids.limits import check_count
+from analysis.exchange.importing.layouts.block import Block
+from analysis.exchange.importing.layouts.matrix.axes import Axes, read_axes
+from analysis.exchange.importing.layouts.matrix.checkpoints import (
+    N_POWERS,
+    find_checkpoints,
+    has_checkpoints,
+)
+from analysis.exchange.importing.layouts.matrix.labels import refuse_names, refuse_settings
+from analysis.exchange.importing.layouts.reading import (
     Curve,
     Entry,
     Reading,
@@ -17,6 +20,7 @@ from analysis.exchange.importing.reading import (
     rises,
     without_gaps,
 )
+from analysis.exchange.importing.options import Options
 from rde_mpi.console import count
 from rde_mpi.errors import InputError
 from rde_mpi.store import Floats

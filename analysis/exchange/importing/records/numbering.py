@@ -1,8 +1,8 @@
 """Give CEC2017's functions their official numbers. CEC2024 onward skip F2, and count 1-29."""
 
-from analysis.exchange.importing.names import Name
+from analysis.exchange.importing.layouts.reading import Entry, Reading
 from analysis.exchange.importing.options import Options
-from analysis.exchange.importing.reading import Entry, Reading
+from analysis.exchange.importing.records.names import Name
 from rde_mpi.errors import InputError
 from rde_mpi.problems import official_number
 

@@ -1,0 +1,1 @@
+"""The first stage: find the files, and turn their bytes into grids of cells."""

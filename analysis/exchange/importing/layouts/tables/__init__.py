@@ -1,0 +1,1 @@
+"""The layouts whose columns have names."""
