@@ -93,7 +93,8 @@ def import_results(
     new = unstored(found, Path(out))
     if not dry_run:
         store(new, Path(out))
-    n_runs, n_rows = sum(len(r.runs) for r in new), sum(r.aggregate is not None for r in new)
+    n_runs = sum(len(result.runs) for result in new)
+    n_rows = sum(result.aggregate is not None for result in new)
     amounts = [count(n, noun) for n, noun in ((n_runs, "run"), (n_rows, "summary row")) if n]
     verb = "would store" if dry_run else "stored"
     print(
@@ -110,8 +111,10 @@ def _understand(files: list[Found], options: Options) -> list[tuple[Reading, lis
     for file in files:
         try:
             readings += read_file(file, options)
+        except NoResults as error:
+            strays.append((file.path, str(error)))
         except InputError as error:
-            (strays if isinstance(error, NoResults) else failures).append((file.path, str(error)))
+            failures.append((file.path, str(error)))
     families = survey(readings, options)
     has_named = any(siblings.functions for siblings in families.values())
     understood = []
@@ -139,12 +142,13 @@ def _by_cause(objections: list[Objection]) -> list[str]:
     sources: dict[str, list[str]] = {}
     for source, cause in objections:
         sources.setdefault(cause, []).append(str(source))
-    lines = [
-        printable(f"{', '.join(own[:3])}{f' and {len(own) - 3:,} more' * (len(own) > 3)}: {cause}")
-        for cause, own in sources.items()
-    ]
-    n_more = len(lines) - _MAX_NAMED
-    return lines[:_MAX_NAMED] + [f"and {n_more:,} more"] * (n_more > 0)
+    lines = []
+    for cause, own in sources.items():
+        others = f" and {len(own) - 3:,} more" if len(own) > 3 else ""
+        lines.append(printable(f"{', '.join(own[:3])}{others}: {cause}"))
+    if len(lines) > _MAX_NAMED:
+        return [*lines[:_MAX_NAMED], f"and {len(lines) - _MAX_NAMED:,} more"]
+    return lines
 
 
 def _names_no_function(reading: Reading, options: Options) -> bool:

@@ -71,7 +71,8 @@ def _read_parts(grids: list[Grid], options: Options, may_be_prose: bool) -> list
                 raise
             raise InputError(f"in {grid.name!r}, {error}; or choose one with --sheet") from error
         reading.part = grid.name if len(kept) > 1 or options.sheet else ""
-        reading.layout += f"; skipped as notes: {notes}" if notes else ""
+        if notes:
+            reading.layout += f"; skipped as notes: {notes}"
         readings.append(reading)
     return readings
 

@@ -38,24 +38,24 @@ def _read(grid: Grid, options: Options) -> tuple[Reading, list[int]]:
     """Return the reading, and the lines that it skipped."""
     if not (grid.has_spreads or options.columns) and (wide := find_function_columns(grid)):
         return read_function_columns(wide, options), wide.skipped
-    table = find_table(grid, options)
-    if table is None and grid.has_spreads:
+    if table := find_table(grid, options):
+        return _read_table(table, options), table.skipped
+    if grid.has_spreads:
         raise InputError("it has cells like mean ± SD; name them, like --columns function,mean,sd")
-    if table is None:
-        block = find_block(grid)
-        is_matrix = options.runs_in or options.checkpoints
-        table = None if is_matrix else bare_summary(grid, block, options)
-        if table is None:
-            return read_matrix(grid, block, options), block.skipped
-    return _read_table(table, options), table.skipped
+    block = find_block(grid)
+    is_matrix = options.runs_in or options.checkpoints
+    if not is_matrix and (table := bare_summary(grid, block, options)):
+        return _read_table(table, options), table.skipped
+    return read_matrix(grid, block, options), block.skipped
 
 
 def _read_table(table: Table, options: Options) -> Reading:
     if sum(run_number(heading) is not None for heading in table.headings) > 1:
         return read_wide_table(table)
-    has_mean = bool({"mean", "error mean", "value mean"} & set(table.roles))
-    if has_mean and "run" not in table.roles:
+    if table.has("run"):
+        return read_long_table(table, options)
+    if table.has("mean", "error mean", "value mean"):
         return read_summary(table, options)
-    if {"worst", "median", "sd"} & set(table.roles) and "run" not in table.roles:
+    if table.has("worst", "median", "sd"):
         raise InputError("it is a summary without a mean; if it has one, name it with --columns")
     return read_long_table(table, options)

@@ -129,9 +129,10 @@ def _budget(entry: Entry, reading: Reading, options: Options) -> int:
     if most < usual:
         if not (suite and suite.optima and (dim in suite.budgets or not suite.budgets)):
             raise InputError(f"it does not give the budget on {entry.suite}; give --max-evals")
-        assumed = f"; budget taken as {'the rules have it' if suite.budgets else '10000·D'}"
-        assumed += " (else give --max-evals)"
-        reading.layout += "" if assumed in reading.layout else assumed
+        rule = "the rules have it" if suite.budgets else "10000·D"
+        assumed = f"; budget taken as {rule} (else give --max-evals)"
+        if assumed not in reading.layout:
+            reading.layout += assumed
     return usual
 
 
@@ -186,7 +187,8 @@ def _aggregate(entry: Entry, series: Series, is_raw: bool, provenance: dict[str,
     if math.isnan(shift):
         raise InputError(f"the optima of {series.suite} are unknown; give a summary of errors")
     statistics = dict(entry.statistics)
-    runs, sd = int(statistics.pop("runs", 0)) or None, statistics.pop("sd", math.nan)
+    runs = int(statistics.pop("runs", 0)) or None
+    sd = statistics.pop("sd", math.nan)
     errors: dict[str, Any] = {name: value - shift for name, value in statistics.items()}
     return Aggregate(**series.settings(), **errors, sd=sd, runs=runs, provenance=provenance)
 

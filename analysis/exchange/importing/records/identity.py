@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from analysis.exchange.importing.grids.decoding import check_decoded
 from analysis.exchange.importing.layouts.matrix.checkpoints import WHICH_CEC2020
 from analysis.exchange.importing.layouts.reading import Reading
-from analysis.exchange.importing.options import Options, stored_name
-from analysis.exchange.importing.records.names import Name, parse_name
+from analysis.exchange.importing.options import Options, flag, stored_name
+from analysis.exchange.importing.records.names import LATER_COMPETITIONS, Name, parse_name
 from analysis.exchange.importing.records.numbering import renumber
 from analysis.exchange.rules import RULES, competition_of
 from rde_mpi.console import format_numbers
@@ -28,7 +28,10 @@ class Siblings:
 
     def narrow(self, orders: list[tuple[int, int]]) -> list[tuple[int, int]]:
         """Of a name's usual and swapped reading, keep the one that all clear names follow."""
-        return [orders[True in self.swaps]] if len(orders) == 2 and len(self.swaps) == 1 else orders
+        if len(orders) != 2 or len(self.swaps) != 1:
+            return orders
+        usual, swapped = orders
+        return [swapped] if True in self.swaps else [usual]
 
 
 def survey(readings: Sequence[Reading], options: Options) -> dict[tuple[object, ...], Siblings]:
@@ -42,7 +45,8 @@ def survey(readings: Sequence[Reading], options: Options) -> dict[tuple[object, 
     for reading, name in zip(readings, names, strict=True):
         siblings = families[_family(reading, name)]
         orders = siblings.narrow(name.orders())
-        if function := orders[0][0] if len(orders) == 1 else name.function:
+        function = orders[0][0] if len(orders) == 1 else name.function
+        if function:
             siblings.functions.add(function)
     return families
 
@@ -59,7 +63,7 @@ def identify(
     if name.pair and (first.function is None or first.dim is None):
         _settle_order(reading, name, options, siblings)
     is_unclear = _has_unread_number(reading, name)
-    if not (name.dim or first.dim or options.dim) and name.competition in ("cec2024", "cec2026"):
+    if not (name.dim or first.dim or options.dim) and name.competition in LATER_COMPETITIONS:
         reading.layout += f"; D as {name.competition.upper()} prescribes"
         (name.dim,) = RULES[name.competition].dims
     is_suite_known = options.suite or first.suite or name.suite
@@ -131,12 +135,10 @@ def _refuse_lacking(reading: Reading, options: Options, is_unclear: bool) -> Non
         if is_unclear and "algorithm" in lacking
         else f"neither its name nor its content gives the {' and '.join(lacking)}"
     )
-    pattern = ", or say what the names hold, like --names '{algorithm}{function}_{dim}'"
-    could_help = "function" in lacking and re.search("[0-9]", reading.path.stem)
-    raise InputError(
-        f"{cause}; give {' and '.join(f'--{a}' for a in lacking)}"
-        f"{pattern if could_help and not options.names else ''}"
-    )
+    remedy = f"give {' and '.join(map(flag, lacking))}"
+    if "function" in lacking and re.search("[0-9]", reading.path.stem) and not options.names:
+        remedy += ", or say what the names hold, like --names '{algorithm}{function}_{dim}'"
+    raise InputError(f"{cause}; {remedy}")
 
 
 def _warn_of_cec2020(reading: Reading) -> None:

@@ -9,6 +9,7 @@ from analysis.exchange.importing.grids.name_pattern import match_names
 from analysis.exchange.importing.options import Options, stored_name
 from analysis.exchange.rules import RULES, competition_of
 
+LATER_COMPETITIONS = ("cec2024", "cec2026")  # their names give no dimension, and count 1-29
 _CEC_DIMS = RULES["cec2017"].dims
 _OTHER_DIMS = (2, 5, 20)
 _EDGE = r"(?<![^\W_])"
@@ -96,7 +97,7 @@ def _folders(path: Path) -> list[str]:
 
 
 def _parse(stem: str, suite: str | None = None) -> Name:
-    for competition in ("cec2024", "cec2026"):
+    for competition in LATER_COMPETITIONS:
         template = re.escape(Path(RULES[competition].file_name).stem)
         pattern = template.replace(r"\{name\}", "(.+)").replace(r"\{number\}", r"(\d{1,3})")
         if match := re.fullmatch(pattern, stem, re.IGNORECASE):

@@ -2,7 +2,7 @@
 
 from analysis.exchange.importing.layouts.reading import Entry, Reading
 from analysis.exchange.importing.options import Options
-from analysis.exchange.importing.records.names import Name
+from analysis.exchange.importing.records.names import LATER_COMPETITIONS, Name
 from rde_mpi.errors import InputError
 from rde_mpi.problems import official_number
 
@@ -29,10 +29,11 @@ def renumber(reading: Reading, name: Name, options: Options, siblings: set[int])
     numbering = options.numbering or _evident_numbering(entries, name, siblings)
     if numbering is None:
         example = min(numbers - {1})
+        instead = "--function, or --suite" if len(numbers) == 1 else "--suite"
         raise InputError(
             f"its function {example} is F{example} with --numbering cec2017 (official, 1-30) but "
             f"F{example + 1} with --numbering cec2024 (1-29); give one, "
-            f"{'or --function, ' * (len(numbers) == 1)}or --suite NAME if it is not CEC2017"
+            f"or {instead} NAME if it is not CEC2017"
         )
     if numbering == "cec2024":
         if 30 in numbers:
@@ -43,7 +44,7 @@ def renumber(reading: Reading, name: Name, options: Options, siblings: set[int])
 
 
 def _evident_numbering(entries: list[Entry], name: Name, siblings: set[int]) -> str | None:
-    if name.competition in ("cec2024", "cec2026"):
+    if name.competition in LATER_COMPETITIONS:
         return None if 30 in siblings else "cec2024"
     if 30 in siblings or any(entry.function == 30 for entry in entries):
         return "cec2017"

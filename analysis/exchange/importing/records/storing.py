@@ -89,7 +89,10 @@ def store(results: list[Result], out: Path) -> None:
     except BaseException as error:
         for path in reversed(created):
             with contextlib.suppress(OSError):
-                path.rmdir() if path.is_dir() else path.unlink()
+                if path.is_dir():
+                    path.rmdir()
+                else:
+                    path.unlink()
         if isinstance(error, OSError | RuntimeError):  # h5py raises either for a full disk
             cause = getattr(error, "strerror", None) or error
             raise InputError(
@@ -149,7 +152,9 @@ def _agree(old: Result, new: Result) -> bool:
     if replace(old.series, evaluator="") != new.series:
         return False
     if old.aggregate and new.aggregate:
-        return len({encode(replace(a, provenance={})) for a in (old.aggregate, new.aggregate)}) == 1
+        # As text, so that NaN equals NaN.
+        one, other = (encode(replace(a, provenance={})) for a in (old.aggregate, new.aggregate))
+        return one == other
     if old.runs and new.runs:
         return all(
             info.index < len(new.runs)

@@ -49,13 +49,17 @@ def read_matrix(grid: Grid, block: Block, options: Options) -> Reading:
         initial = float(axes.values[0, j]) if at[0] == 0 and len(at) == _ROWS_WITH_INITIAL else None
         curves.append(without_gaps(Curve(run, at, unit, n_evals, initial)))
     warnings = empty_cells(axes.lines[np.isnan(axes.values)].tolist(), curves.count(None))
-    parts = [f"{count(len(at), 'checkpoint')} × {count(len(curves), 'run')}"]
-    parts += ["at logarithmic steps"] * (unit == "power")
-    parts += ["a run in each row"] * (axes.runs_in == "rows")
-    parts += ["then an evaluation count that is not an error"] * (axes.counts is not None)
-    parts += ["without its means or other statistics"] * axes.has_derived
+    layout = f"{count(len(at), 'checkpoint')} × {count(len(curves), 'run')}"
+    if unit == "power":
+        layout += ", at logarithmic steps"
+    if axes.runs_in == "rows":
+        layout += ", a run in each row"
+    if axes.counts is not None:
+        layout += ", then an evaluation count that is not an error"
+    if axes.has_derived:
+        layout += ", without its means or other statistics"
     entry = Entry(curves=[curve for curve in curves if curve])
-    return Reading(layout=", ".join(parts), entries=[entry], warnings=warnings)
+    return Reading(layout=layout, entries=[entry], warnings=warnings)
 
 
 def _choose_axes(grid: Grid, block: Block, options: Options) -> Axes:

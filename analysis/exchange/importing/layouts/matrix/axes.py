@@ -62,11 +62,10 @@ def read_axes(grid: Grid, block: Block, runs_in: str, suite: str | None) -> Axes
     if has_mean:
         values, lines = values[:, :-1], lines[:, :-1]
         counts = None if counts is None else counts[:-1]
-    labels = (_checkpoint_labels(grid, cells[rows, j]) for j in sorted({*candidates} - {*runs}))
+    beside = (_checkpoint_labels(grid, cells[rows, j]) for j in candidates if j not in runs)
+    labels = next(filter(None, beside), None)
     has_derived = has_mean or len(candidates) < len(headings) or bool({*derived} - {*headers})
-    return Axes(
-        runs_in, values, lines, names_runs, next(filter(None, labels), None), counts, has_derived
-    )
+    return Axes(runs_in, values, lines, names_runs, labels, counts, has_derived)
 
 
 def _is_header(grid: Grid, row: Cells, index: int, n_rows: int) -> bool:

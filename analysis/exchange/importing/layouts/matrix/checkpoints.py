@@ -31,18 +31,20 @@ def has_checkpoints(axes: Axes, options: Options) -> bool:
 def find_checkpoints(axes: Axes, options: Options) -> tuple[Floats, Unit]:
     n = len(axes.values)
     _refuse_other_suite(axes, options)
-    if options.checkpoints in ("even", "final"):
-        n = n if options.checkpoints == "even" else 1
+    if options.checkpoints == "final":
+        return np.ones(1), "share"
+    if options.checkpoints == "even":
         return np.arange(1, n + 1) / n, "share"
     if options.checkpoints == "log" and n != N_POWERS:
         raise InputError(f"it has {n} checkpoints, and --checkpoints log has {N_POWERS}; omit it")
-    if options.checkpoints == "log" or (_are_powers(n, options) and not _labels_count(axes)):
+    counts_evals = axes.labels and axes.labels[-1] > 100
+    if options.checkpoints == "log" or (_are_powers(n, options) and not counts_evals):
         return np.arange(n, dtype=float), "power"
     if axes.labels:
         labels = np.array(axes.labels)
         if labels[-1] in (1, 100):
             return labels / labels[-1], "share"
-        if labels[-1] > 100:
+        if counts_evals:
             return labels, "evals"
     elif n in _SHARES:
         return _SHARES[n], "share"
@@ -62,10 +64,6 @@ def find_checkpoints(axes: Axes, options: Options) -> tuple[Floats, Unit]:
 
 def _are_powers(n: int, options: Options) -> bool:
     return n == N_POWERS and competition_of(options.suite) in ("cec2020", "cec2022")
-
-
-def _labels_count(axes: Axes) -> bool:
-    return bool(axes.labels and axes.labels[-1] > 100)
 
 
 def _refuse_other_suite(axes: Axes, options: Options) -> None:

@@ -32,7 +32,8 @@ def refuse_names(grid: Grid, block: Block) -> None:
         for labels in _labels(grid, block, side):
             # The ends may be called "initial" and "final".
             inner = labels[1:-1] if len(labels) > 4 else labels
-            is_key = len(set(labels)) > 1 and role(_without_digits(labels[0])) in _NOT_OF_A_MATRIX
+            stem = re.sub(r"\d+", " ", labels[0])
+            is_key = len(set(labels)) > 1 and role(stem) in _NOT_OF_A_MATRIX
             if is_key or len(set(map(_wording, inner))) > 1:
                 raise _named(side, labels)
 
@@ -71,10 +72,6 @@ def _functions(labels: list[str]) -> list[str]:
     """Return a label for each function that they name."""
     by_number = {leading_function_number(label): label for label in labels}
     return [label for number, label in by_number.items() if number is not None]
-
-
-def _without_digits(label: str) -> str:
-    return re.sub(r"\d+", " ", label)
 
 
 def _wording(label: str) -> tuple[str, ...]:

@@ -31,7 +31,8 @@ def find_function_columns(grid: Grid) -> Table | None:
     line, headings = grid.rows[index]
     words = {word for cell in headings for word in (role(cell) or "").split()}
     # An upper-left "Function" heads the row itself.
-    words -= {"function", "problem"} if role(headings[0]) in _RESULTS else set()
+    if role(headings[0]) in _RESULTS:
+        words -= {"function", "problem"}
     start = _functions(headings)[0]
     rows = [row for row in grid.rows[index + 1 :] if grid.numbers(row.cells[start:])]
     if grid.numbers(headings) or words & _RESULTS or not rows:
@@ -75,8 +76,8 @@ def _functions(headings: list[Cell]) -> list[int]:
 
 def _fitted(row: Row, headings: list[Cell]) -> Row:
     width = len(headings)
-    is_short = len(row.cells) < width - (headings[-1] == "")
-    if is_short or any(cell != "" for cell in row.cells[width:]):
+    n_needed = width - 1 if headings[-1] == "" else width
+    if len(row.cells) < n_needed or any(cell != "" for cell in row.cells[width:]):
         raise misfit(row, width, "mend the line")
     return Row(row.line, [*row.cells, ""][:width])
 
@@ -110,8 +111,14 @@ def _pivoted(
         for key, own in groups.items()
         for j in functions
     ]
-    headings = [*(wide.headings[j] for j in named), "function", *kinds]
-    return Table(wide.grid, headings, [*(wide.roles[j] for j in named), "function", *kinds], rows)
+    return _by_function(wide, named, kinds, rows)
+
+
+def _by_function(wide: Table, named: list[int], results: list[str], rows: list[Row]) -> Table:
+    """Head rows that hold the named columns of `wide`, then a function and its results."""
+    added = ["function", *results]
+    headings = [*(wide.headings[j] for j in named), *added]
+    return Table(wide.grid, headings, [*(wide.roles[j] for j in named), *added], rows)
 
 
 def _check_rows_are_runs(wide: Table, labels: list[int], functions: list[int]) -> None:
@@ -125,7 +132,7 @@ def _check_rows_are_runs(wide: Table, labels: list[int], functions: list[int]) -
             raise InputError(f"column {j + 1} has no heading; name it, or remove it")
         if len(set(cells)) > 1:
             raise InputError(f"its rows have labels like {quote(cells[0])}; {remedy}")
-    if not {"run", "seed", "evals", "percent"} & set(wide.roles):
+    if not wide.has("run", "seed", "evals", "percent"):
         values = np.array([[wide.number(row, j) for j in functions] for row in wide.rows])
         if len(values) >= _FEWEST_FALLING and not rises(values) and rises(values[::-1]):
             raise InputError(f"its errors fall from row to row, as within one run; {remedy}")
@@ -140,13 +147,10 @@ def _read_runs(wide: Table, named: list[int], functions: list[int], options: Opt
         for j in functions
         for row in wide.rows
     ]
-    headings = [*(wide.headings[j] for j in named), "function", "error"]
-    long = Table(wide.grid, headings, [*(wide.roles[j] for j in named), "function", "error"], rows)
+    long = _by_function(wide, named, ["error"], rows)
     reading = read_long_table(long, options)
     # Without runs to tell apart, one figure for a function is a mean, as in TACO's tables.
-    are_means = not {"run", "seed"} & set(wide.roles) and all(
-        len(entry.curves) <= 1 for entry in reading.entries
-    )
+    are_means = not wide.has("run", "seed") and all(len(e.curves) <= 1 for e in reading.entries)
     for entry in reading.entries:
         entry.values = None  # no heading says so
         if are_means and entry.curves:

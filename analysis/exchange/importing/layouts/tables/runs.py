@@ -16,7 +16,7 @@ from analysis.exchange.importing.layouts.reading import (
     without_gaps,
 )
 from analysis.exchange.importing.layouts.tables.table import Table, repeated
-from analysis.exchange.importing.options import Options
+from analysis.exchange.importing.options import LARGEST_COUNT, Options
 from rde_mpi.console import count
 from rde_mpi.errors import InputError
 
@@ -78,7 +78,7 @@ def _result_column(table: Table, entry: Entry, rows: list[Row], options: Options
 
 def _split_runs(table: Table, rows: list[Row]) -> list[list[Row]]:
     checkpoint = table.find("percent", "evals")
-    if checkpoint is None and "generation" in table.roles:
+    if checkpoint is None and table.has("generation"):
         heading = quote(table.headings[table.roles.index("generation")])
         raise InputError(
             f"its column {heading} does not say how many evaluations were spent; with --columns, "
@@ -99,7 +99,7 @@ def _split_runs(table: Table, rows: list[Row]) -> list[list[Row]]:
 def _run_key(table: Table, row: Row, column: int) -> tuple[float, str]:
     cell = row.cells[column]
     numbers = table.grid.numbers([cell])
-    if numbers and abs(numbers[0]) < 2**53:
+    if numbers and abs(numbers[0]) < LARGEST_COUNT:
         return numbers[0], ""
     return run_number(cell) or 0, table.name(row, column)
 

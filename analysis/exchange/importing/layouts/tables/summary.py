@@ -53,7 +53,8 @@ def bare_summary(grid: Grid, block: Block, options: Options) -> Table | None:
     pairs = [grid.numbers(row.cells[-5:-3]) for row in rows]
     if not all(best <= worst for best, worst in (pair for pair in pairs if len(pair) == 2)):
         return None
-    table = named_table(Grid(rows, grid.decimal), ["function"] * is_labelled + [*STATISTICS])
+    names = ["function", *STATISTICS] if is_labelled else [*STATISTICS]
+    table = named_table(Grid(rows, grid.decimal), names)
     table.skipped += block.skipped
     return table
 
@@ -62,13 +63,15 @@ def _whole_suite(n_rows: int, options: Options) -> list[int] | None:
     """Return the suite's functions, with or without a withdrawn one, if they are so many."""
     suite = SUITES.get(options.suite or "", SUITES["cec2017"])
     kept = [k for k in suite.functions if k not in suite.withdrawn]
-    return {len(kept): kept, len(suite.functions): [*suite.functions]}.get(n_rows)
+    if n_rows == len(suite.functions):
+        return [*suite.functions]
+    return kept if n_rows == len(kept) else None
 
 
 def _number_the_rows(table: Table, options: Options) -> None:
     """Give a table of the whole suite, in order, the function column that it lacks."""
     functions = _whole_suite(len(table.rows), options)
-    if {"function", "problem", "algorithm"} & set(table.roles) or not functions:
+    if table.has("function", "problem", "algorithm") or not functions:
         return
     width = len(table.headings)
     table.headings = [*table.headings, f"{len(table.rows)} rows in order"]

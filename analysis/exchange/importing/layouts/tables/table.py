@@ -34,6 +34,9 @@ class Table:
     skipped: list[int] = field(default_factory=list)  # lines
     used: dict[int, str] = field(default_factory=dict)  # the role of each column that was read
 
+    def has(self, *roles: str) -> bool:
+        return any(name in self.roles for name in roles)
+
     def find(self, *roles: str) -> int | None:
         """Return the column with the first of these roles that the table has."""
         name = next((name for name in roles if name in self.roles), None)
@@ -90,10 +93,7 @@ class Table:
         columns = {name: j for name, j in found.items() if j is not None}
         groups: dict[tuple[Any, ...], list[Row]] = {}
         for row in self.rows:
-            key = tuple(
-                self.name(row, j) if name in _NAMES else self.whole(row, j, int(name != "instance"))
-                for name, j in columns.items()
-            )
+            key = tuple(self._key(row, j, name) for name, j in columns.items())
             groups.setdefault(key, []).append(row)
         # A table that names the suite uses that suite's own numbers.
         return [
@@ -118,6 +118,11 @@ class Table:
         ignored = [name for j, name in enumerate(names) if j not in self.used and name.strip("_")]
         return ", ".join(read) + (f"; not read: {', '.join(ignored)}" if ignored else "")
 
+    def _key(self, row: Row, column: int, name: str) -> str | int:
+        if name in _NAMES:
+            return self.name(row, column)
+        return self.whole(row, column, smallest=0 if name == "instance" else 1)
+
     def _bad_cell(self, row: Row, column: int, expected: str) -> InputError:
         cell = row.cells[column]
         return InputError(
@@ -136,23 +141,20 @@ def find_table(grid: Grid, options: Options) -> Table | None:
             continue
         below = next((r for r in grid.rows[index : index + 5] if grid.numbers(r.cells)), None)
         roles = [role(cell) for cell in row.cells]
-        n_unnamed = len(row.filled) > 1  # at most: a column of row numbers
+        n_unnamed = 1 if len(row.filled) > 1 else 0  # at most: a column of row numbers
         if below and len(below.filled) <= len(row.filled) + n_unnamed and _is_header(row, roles):
-            headers.append((sum(map(bool, roles)), -index, roles))
+            headers.append((index, roles))
     if not headers:
         return None
-    _, index, roles = max(headers, key=lambda header: header[:2])
-    headings = grid.rows[-index].cells
-    rows = grid.rows[-index + 1 :]
+    # The first of those that name the most columns.
+    index, roles = max(headers, key=lambda header: sum(map(bool, header[1])))
+    headings, rows = grid.rows[index].cells, grid.rows[index + 1 :]
     # R leaves out the heading of its row names.
     is_wider = all(len(row.cells) == len(headings) + 1 for row in rows)
-    if (
-        is_wider
-        and is_count(grid.numbers(row.cells[0] for row in rows))
-        and rows[0].cells[-1] != ""
-    ):
+    are_counted = is_wider and is_count(grid.numbers(row.cells[0] for row in rows))
+    if are_counted and rows[0].cells[-1] != "":
         headings, roles = ["", *headings], [None, *roles]
-    table = Table(grid, headings, roles, skipped=[row.line for row in grid.rows[:-index]])
+    table = Table(grid, headings, roles, skipped=[row.line for row in grid.rows[:index]])
     _add_rows(table, rows)
     _recognise_function_labels(table)
     return table
@@ -228,13 +230,14 @@ def misfit(row: Row, width: int, remedy: str) -> InputError:
 def _is_short(row: Row, table: Table) -> bool:
     """Whether cells may have moved left. A lone empty cell at the end is reported as such."""
     n_named = max(j for j, heading in enumerate(table.headings, 1) if heading != "")
-    ends_with_result = table.roles[n_named - 1] in ("error", "value")
-    return len(row.cells) < n_named - ends_with_result
+    if table.roles[n_named - 1] in ("error", "value"):
+        n_named -= 1
+    return len(row.cells) < n_named
 
 
 def _recognise_function_labels(table: Table) -> None:
     """Take a column of F1, F2, … for the function, whatever its heading."""
-    if {"function", "problem"} & set(table.roles):
+    if table.has("function", "problem"):
         return
     for j, found in enumerate(table.roles):
         if not found and all(function_number(row.cells[j]) for row in table.rows):
