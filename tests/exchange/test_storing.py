@@ -50,7 +50,7 @@ def test_a_killed_import_is_not_taken_for_the_whole(
     summary(killed)
     assert missing in capsys.readouterr().err
     assert import_results(path, out=killed) == n_left
-    assert summary(killed).rows == summary(out).rows
+    assert repr(summary(killed).rows) == repr(summary(out).rows)  # as text, for the NaN
     assert not [*killed.rglob("*.json"), *out.rglob("*.json")]
 
 

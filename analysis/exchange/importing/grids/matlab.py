@@ -34,7 +34,7 @@ def read_matlab(content: bytes) -> dict[str, list[Row]]:
             "it holds no real matrix of two dimensions; structs, cells and tables are not read, "
             "so save each function's checkpoints × runs as a plain variable"
         )
-    check_cells(0, sum(map(len, matrices.values())))
+    check_cells(0, n_rows=sum(map(len, matrices.values())))
     return {
         name: [Row(line, cells) for line, cells in enumerate(matrix.astype(float).tolist(), 1)]
         for name, matrix in matrices.items()
@@ -92,4 +92,6 @@ def _is_matrix(item: h5py.HLObject) -> bool:
 
 
 def _check_shapes(shapes: Iterable[tuple[int, ...]]) -> None:
-    check_cells(sum(map(math.prod, shapes)), 0)
+    n_cells = sum(map(math.prod, shapes))
+    check_size(8 * n_cells)  # as doubles
+    check_cells(n_cells, n_rows=0)
