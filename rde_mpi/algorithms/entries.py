@@ -157,8 +157,12 @@ class UserEntry(Entry):
         return functools.partial(self.code.for_new_run(), **keywords)
 
     def identity(self) -> dict[str, Any]:
-        code = self.code
-        return {"revision": 0, "source_hash": code.source_hash, "fingerprint": code.fingerprint}
+        return {
+            "revision": 0,
+            "source_hash": self.code.source_hash,
+            "fingerprint": self.code.fingerprint,
+            "build_hash": self.code.build_hash,
+        }
 
     def fitted(self, dim: int, max_evals: int, ask: Ask) -> "UserEntry":
         call = ask if self.code.fits_by_running else ask_here

@@ -23,6 +23,7 @@ class Series:
     revision: int = 0  # raised when a built-in algorithm's bits change
     source_hash: str = ""  # of the user's own file or function, to the byte
     fingerprint: str = ""  # of all that it uses, without comments or layout
+    build_hash: str = ""  # of all that a compiler took from the user; not in release 0.2.0
     suite: str
     function: int
     instance: int = 1
@@ -128,6 +129,9 @@ def differences(stored: Series, wanted: Series) -> list[str]:
         fingerprints = old.pop(better), new.pop(better)
         if all(fingerprints):
             old[name], new[name] = fingerprints
+    builds = old.pop("build_hash"), new.pop("build_hash")
+    if all(builds) and builds[0] != builds[1]:
+        old["source_hash"], new["source_hash"] = builds
     return [
         f"{name} (stored {old.get(name)!r}, now {new.get(name)!r})"
         for name in old | new

@@ -35,6 +35,7 @@ class UserCode(ABC):
     reference: str  # finds the code again; empty if it was passed in Python
     source_hash: str
     fingerprint: str
+    build_hash: str = ""  # of all that a compiler took from the user, by any route
     defaults: dict[str, Any]  # of its parameters; `...` for none, or one that is no plain value
     takes_any: bool = False  # parameters of other names too
     archive: bytes  # its source, as a zip file

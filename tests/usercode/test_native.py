@@ -10,6 +10,9 @@ import pytest
 
 from cython_core import cec2017
 from rde_mpi import open_results
+from rde_mpi.usercode.native import examine_native
+from rde_mpi.usercode.native.seeds import lines_of_clock_seeds
+from rde_mpi.usercode.native.tokens import tokens_of
 
 JOB = "--functions 5 --dim 10 --runs 3 --max-evals 500"
 OWN = "--problem own.py:f --dim 3 --runs 2 --max-evals 200"
@@ -204,3 +207,109 @@ def test_further_files_count_and_are_stored_with_the_flags(shell, write, part):
     assert "Nothing to do" in shell.run(*job).err
     shutil.rmtree("parts")
     assert shell.run(*shell.harness("replay results --stored-source")).out.count("identical") == 3
+
+
+REACHING = program(
+    "assert(p); x[0] *= REACH; for (;;) rde_evaluate(p, x, 1, f);",
+    "#include <assert.h>\n#ifndef REACH\n#include <reach.h>\n#endif",
+)
+HEADER = {"inc/reach.h": "#define REACH {}"}
+
+
+def version_of(path):
+    code = examine_native(f"{Path(path).absolute()}:search")
+    return code.fingerprint, code.build_hash
+
+
+@pytest.mark.parametrize(
+    ("files", "environment"),
+    [
+        (HEADER | {"mine.c.flags": "-isystem inc"}, {}),
+        (HEADER, {"C_INCLUDE_PATH": "inc"}),
+        ({"mine.c.flags": "-Wp,-DREACH={}"}, {}),
+        ({"mine.c.flags": "@outer", "outer": "@inner", "inner": "-D REACH={}"}, {}),
+        ({"mine.c.flags": "-DREACH=1 @options", "options": "-O{}"}, {}),
+        ({"mine.c.flags": "-DREACH=1 -Wl,--defsym=size={}"}, {}),
+        ({"wrapper": 'exec cc -DREACH={} "$@"'}, {"CC": "sh wrapper"}),
+    ],
+)
+def test_an_edit_counts_by_any_route_to_the_compiler(shell, write, monkeypatch, files, environment):
+    write("mine.c", REACHING)
+    for name, value in environment.items():
+        monkeypatch.setenv(name, value)
+    versions = set()
+    for number in (1, 2):
+        for name, text in files.items():
+            write(name, text.format(number))
+        versions.add(version_of("mine.c"))
+    assert len(versions) == 2
+
+
+def test_a_library_outside_the_project_counts(shell, write, monkeypatch):
+    write("project/mine.c", program("x[0] = size();", "int size(void);"))
+    write("project/mine.c.flags", "-L ../lib -lsize")
+    monkeypatch.chdir("project")
+    versions = set()
+    for number in (1, 2):
+        write("lib/size.c", f"int size(void) {{ return {number}; }}")
+        shell.run("sh", "-c", "cd lib && cc -c -fPIC size.c && ar rcs libsize.a size.o")
+        versions.add(version_of("mine.c"))
+    assert len(versions) == 2
+
+
+def test_such_an_edit_is_refused_but_layout_a_move_and_another_system_are_not(
+    rde, write, monkeypatch
+):
+    def install_compiler(version):
+        """One with an <assert.h> of its own, whose text depends on its version and on the line."""
+        write(f"system{version}/assert.h", f"#define assert(x) (void)(__LINE__ + {version})")
+        folder = Path(f"system{version}").absolute()
+        write("compiler", f'exec cc -isystem {folder} -D_RELEASE={version} "$@"')
+        monkeypatch.setenv("CC", "sh compiler")
+
+    job = "--functions 5 --dim 10 --runs 1 --max-evals 50 --algorithm"
+    write("old/mine.c", REACHING)
+    write("old/mine.c.flags", f"-isystem inc @options -Wl,-rpath,{Path('old').absolute()}")
+    write("old/options", "-DA=1 -DB=2")
+    write("old/inc/reach.h", "#define REACH (A + B)")
+    install_compiler(1)
+    rde(f"{job} old/mine.c:search")
+
+    Path("old").rename("new")
+    write("new/mine.c", f"// A comment moves each line.\n{REACHING}")
+    write("new/mine.c.flags", f"-isysteminc @options -Wl,-rpath,{Path('new').absolute()}")
+    write("new/options", "-Wall -g\n-D B=2\n-DA=1")
+    write("new/inc/reach.h", "#define REACH (A+B) // three")
+    install_compiler(2)
+    assert "Nothing to do" in rde(f"{job} new/mine.c:search").err
+
+    write("new/inc/reach.h", "#define REACH (A - B)")
+    assert "source changed" in rde(f"{job} new/mine.c:search", status=2).err
+    shutil.rmtree("new")
+    assert "identical" in rde("replay results --stored-source").out
+
+
+@pytest.mark.parametrize(
+    ("before", "body", "line"),
+    [
+        ("mt19937 g(time(0));", "g();", 1),
+        ("mt19937 g(time(0));", "g.seed(p->seed); g();", None),
+        ("mt19937 g(time(0));", "g = mt19937(p->seed); g();", None),
+        ("mt19937 g{random_device{}()};", "g();", 1),
+        ("namespace n { mt19937 g{random_device{}()}; }", "n::g.seed(p->seed); n::g();", None),
+        ("random_device d; mt19937 g(d());", "g.seed(p->seed); g();", None),
+        ("random_device d; mt19937 g(d());", "g.seed(p->seed); x = d();", 1),
+        ("int seed = time(0), n; mt19937 g(seed);", "seed = p->seed; g.seed(seed); g();", None),
+        ("int seed = time(0); mt19937 g(seed);", "seed = p->seed; g();", 1),
+        ("int seed = time(0); int seed1 = seed + 1; mt19937 g(seed1);", "g.seed(p->seed);", None),
+        ("int seed = time(0); mt19937 g(seed); mt19937 h(seed);", "g.seed(p->seed); h();", 1),
+        ("int seed = time(0);", "seed = seed * 5 + 1;", 1),
+        ("mt19937 g(time(0)); void sow(int s) { g.seed(s); }", "sow(p->seed); g();", None),
+        ("void start() { srand(time(0)); }", "srand(p->seed); start();", 1),
+        ("mt19937 g;", "g.seed(p->seed); g.seed(time(0));", 2),
+        ("int main() { srand(time(0)); }", "long start = clock();", None),
+    ],
+)
+def test_a_seed_from_the_clock_is_found_unless_it_is_replaced(before, body, line):
+    text = f"{before}\nvoid search(rde_problem *p) {{ {body} }}"
+    assert lines_of_clock_seeds({"mine": list(tokens_of(text.encode()))}).get("mine") == line

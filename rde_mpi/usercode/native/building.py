@@ -13,10 +13,11 @@ from typing import NamedTuple
 import cython_core
 from rde_mpi.errors import InputError
 from rde_mpi.usercode.code import read_file
+from rde_mpi.usercode.native.inspecting import Hidden, uncover
 
 SOURCE_SUFFIXES = (".c", ".cc", ".cpp", ".cxx")
 _INCLUDE = Path(cython_core.__file__).resolve().parent / "include"
-# These say where things are, or what to warn of; other flags may change a program's results.
+# Stored fingerprints leave these out, so this must not change. `uncover` looks behind them.
 _HARMLESS_FLAG = re.compile(r"-(?:[ILWg]|isystem|fdebug|ffile-prefix)|[^-]")
 
 
@@ -25,6 +26,7 @@ class Build(NamedTuple):
     files: list[Path]  # the sources, and the user's own headers, objects and libraries
     flags: list[str]  # the user's, with absolute paths
     options: list[str]  # those that may change results
+    hidden: Hidden
 
 
 def flags_file(path: Path) -> Path:
@@ -35,7 +37,7 @@ def with_paths(flags: list[str], folder: Path, convert: Callable[[Path], object]
     """Rewrite each flag that names an existing file or folder, as seen from `folder`."""
 
     def rewritten(word: str) -> str:
-        prefix = word[:2] if word.startswith(("-I", "-L")) else ""
+        prefix = next(filter(word.startswith, ("-I", "-L", "-isystem", "@")), "")
         name = word.removeprefix(prefix)
         is_path = name and not name.startswith("-") and (folder / name).exists()
         return f"{prefix}{convert(Path(os.path.abspath(folder / name)))}" if is_path else word  # noqa: PTH100
@@ -50,8 +52,8 @@ def library_flags() -> list[str]:
 
 
 def build(path: Path) -> Build:
-    variable, default, own = (
-        ("CC", "cc", "CFLAGS") if path.suffix == ".c" else ("CXX", "c++", "CXXFLAGS")
+    language, variable, default, own = (
+        ("c", "CC", "cc", "CFLAGS") if path.suffix == ".c" else ("c++", "CXX", "c++", "CXXFLAGS")
     )
     compiler = _words(os.environ.get(variable, ""), f"${variable}") or [default]
     if (file := flags_file(path)).is_file():
@@ -64,25 +66,29 @@ def build(path: Path) -> Build:
     command = [*compiler, "-O2", *library_flags(), str(path), *flags]
     with tempfile.TemporaryDirectory(prefix="rde-mpi-") as folder:
         library = Path(folder, "library.so")
-        inputs = _run([*command, "-o", str(library), *linking], path, variable).splitlines()
+        listed = _run([*command, "-o", str(library), *linking], path, variable).splitlines()
         content = library.read_bytes()
+    inputs = [each for each in map(Path, listed) if each.is_file()]
     linked = [
         each
-        for each in map(Path, inputs)
-        if each.is_file()
-        and (
-            str(each) in flags
-            or each.is_relative_to(path.parent)
-            or each.is_relative_to(Path.cwd())
-        )
+        for each in inputs
+        if str(each) in flags or each.is_relative_to(path.parent) or each.is_relative_to(Path.cwd())
     ]
     files = [path, *_prerequisites(_run([*command, "-MM"], path, variable)), *linked]
+    hidden = uncover(
+        compiler, flags, language, _run([*command, "-E", "-dD"], path, variable), inputs
+    )
     return Build(
         content,
-        [each for each in dict.fromkeys(files) if each.resolve().parent != _INCLUDE],
+        _users(files),
         flags,
         [word for word in _joined([*compiler, *flags]) if not _HARMLESS_FLAG.match(word)],
+        hidden._replace(files=_users(hidden.files)),
     )
+
+
+def _users(files: list[Path]) -> list[Path]:
+    return [each for each in dict.fromkeys(files) if each.resolve().parent != _INCLUDE]
 
 
 def _words(text: str, origin: str) -> list[str]:

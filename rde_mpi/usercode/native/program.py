@@ -20,12 +20,8 @@ from rde_mpi.usercode.guarding import UsersObjective
 from rde_mpi.usercode.hashing import digest_of
 from rde_mpi.usercode.isolation import finale, in_own_process
 from rde_mpi.usercode.native.building import build, flags_file, with_paths
-from rde_mpi.usercode.native.tokens import (
-    files_read,
-    line_of_clock_seed,
-    parameters_asked_for,
-    tokens_of,
-)
+from rde_mpi.usercode.native.seeds import lines_of_clock_seeds
+from rde_mpi.usercode.native.tokens import files_read, parameters_asked_for, tokens_of
 from rde_mpi.usercode.programs import (
     check_numbers,
     clock_remarks,
@@ -126,14 +122,20 @@ def examine_native(reference: str) -> NativeCode:
 
 def _compiled(path: Path, name: str, reference: str) -> dict[str, Any]:
     built = build(path)
-    files = {file: read_file(file) for file in built.files}
-    binaries = [content for content in files.values() if b"\0" in content]
+    hidden = built.hidden
+    files = {file: read_file(file) for file in [*built.files, *hidden.files]}
     tokens = {file: list(tokens_of(text)) for file, text in files.items() if b"\0" not in text}
-    digests = [digest_of(*(token.text for token in own)) for own in tokens.values()]
     asked = [each for own in tokens.values() for each in parameters_asked_for(own)]
     data = sorted({each for own in tokens.values() for each in files_read(own)})
-    lines = {file: line_of_clock_seed(own) for file, own in tokens.items()}
-    remedy = "seed that generator with problem->seed in the entry function"
+    lines = lines_of_clock_seeds({file: tokens[file] for file in built.files if file in tokens})
+    remedy = "use problem->seed there or, for a global, seed it again in the entry function"
+
+    def digests(paths: list[Path]) -> list[str]:
+        texts = [digest_of(*(each.text for each in tokens[p])) for p in paths if p in tokens]
+        return texts + [digest_of(files[p]) for p in paths if p not in tokens]
+
+    has_binaries = len(tokens) < len(files)
+    files |= {file: read_file(file) for file in hidden.response_files}
     # So that the stored source builds alike wherever it is unpacked.
     stored = [parent for file in files for parent in (file, *file.parents)]
     flags = with_paths(
@@ -141,9 +143,10 @@ def _compiled(path: Path, name: str, reference: str) -> dict[str, Any]:
     )
     files[flags_file(path)] = os.fsencode(shlex.join(flags))
     return {
-        "fingerprint": digest_of(*digests, *map(digest_of, binaries), *built.options),
+        "fingerprint": digest_of(*digests(built.files), *built.options),
+        "build_hash": digest_of(*digests(hidden.files), *hidden.settings),
         "defaults": parameters_named(filter(None, asked)),
-        "takes_any": None in asked or bool(binaries),
+        "takes_any": None in asked or has_binaries,
         "archive": pack_sources(files, reference),
         "remarks": (*clock_remarks(lines, remedy), *data_remark(name, data)),
         "library": built.library,

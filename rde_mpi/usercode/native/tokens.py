@@ -16,8 +16,6 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
-_SEEDING = re.compile(r"(?i)seed|srand|mt19937|random_engine")
-_CLOCK = re.compile(r"\b(time|clock|now|getpid) \(")
 _READING = re.compile(r'f(?:re)?open \( "([^"]+)" , "r|ifstream (?:\w+ )?[({] "([^"]+)"')
 
 
@@ -54,26 +52,3 @@ def files_read(tokens: list[Token]) -> list[Path]:
     """Return the existing files that it opens for reading by a fixed name."""
     matches = _READING.findall(" ".join(token.text for token in tokens))
     return [Path(name) for name in map("".join, matches) if os.path.isfile(name)]  # noqa: PTH113
-
-
-def line_of_clock_seed(tokens: list[Token]) -> int | None:
-    """Find a statement outside `main`, which is never run, that seeds from the clock."""
-    depth, is_in_main = 0, False
-    statement: list[str] = []
-    times: set[str] = set()  # the variables that were set from the clock
-    for text, line in tokens:
-        if text not in (";", "{", "}"):
-            statement.append(text)
-            continue
-        words = " ".join(statement)
-        is_timed = bool(_CLOCK.search(words) or times.intersection(statement))
-        if _CLOCK.search(words) and "=" in statement[1:]:
-            times.add(statement[statement.index("=", 1) - 1])
-        statement.clear()
-        if depth == 0:
-            is_in_main = text == "{" and "main (" in words
-        depth += (text == "{") - (text == "}")
-        is_seed = "random_device" in words or (_SEEDING.search(words) and is_timed)
-        if is_seed and not is_in_main:
-            return line
-    return None
