@@ -7,7 +7,7 @@ import gc
 import re
 import signal
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NoReturn
 
 from rde_mpi.errors import CommandFailed, InputError, JobFailed, Stopped
@@ -60,6 +60,11 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     close = difflib.get_close_matches(typed, names, 1, 0.65)
     close += [name for name in names if len(typed) > 2 and name.startswith(typed)]
     return f"; did you mean {printable(names[close[0]])}?" if close else ""
+
+
+def suggestion_or_choices(word: str, known: Collection[str]) -> str:
+    """Return `; did you mean X?`, or else `; choose from X, Y`."""
+    return suggestion(word, known) or f"; choose from {', '.join(map(printable, known))}"
 
 
 def unknown_command(program: str, word: str) -> InputError:

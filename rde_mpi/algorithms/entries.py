@@ -10,8 +10,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rde_mpi.algorithms.catalog import BUILT_IN, Algorithm
-from rde_mpi.algorithms.values import PerDimension, at_dimension, read_value
-from rde_mpi.console import format_bytes, printable, say, suggestion
+from rde_mpi.algorithms.values import PerDimension, at_dimension, read_value, rounding_remarks
+from rde_mpi.console import format_bytes, printable, say, suggestion_or_choices
 from rde_mpi.errors import InputError
 from rde_mpi.usercode import Ask, UserCode, ask_here
 
@@ -167,8 +167,8 @@ class UserEntry(Entry):
     def fitted(self, dim: int, max_evals: int, ask: Ask) -> "UserEntry":
         call = ask if self.code.fits_by_running else ask_here
         found, remark = call(self.code.fit, at_dimension(self.given, dim), dim, max_evals)
-        if remark:
-            say(printable(f"{self.label} at D={dim}: {remark}"))
+        for each in filter(None, [remark, *rounding_remarks(self.given, dim)]):
+            say(printable(f"{self.label} at D={dim}: {each}"))
         return replace(self, found=found)
 
     def footprint(self, dim: int, max_evals: int) -> tuple[float, float]:
@@ -176,5 +176,5 @@ class UserEntry(Entry):
 
 
 def _unknown_parameter(name: str, key: str, known: list[str]) -> InputError:
-    listed = f"; choose from {', '.join(known)}" if known else "; it takes none"
-    return InputError(f"{name} has no parameter {key!r}{suggestion(key, known) or listed}")
+    hint = suggestion_or_choices(key, known) if known else "; it takes none"
+    return InputError(f"{name} has no parameter {key!r}{hint}")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rde_mpi.algorithms.catalog import BUILT_IN
 from rde_mpi.algorithms.entries import BuiltInEntry, Entry, UserEntry
-from rde_mpi.console import suggestion
+from rde_mpi.console import suggestion_or_choices
 from rde_mpi.errors import InputError
 from rde_mpi.usercode import MATLAB_SUFFIX, SUFFIXES, Ask, Passed, ask_here, examine
 
@@ -40,8 +40,8 @@ def built_in_entry(name: str) -> BuiltInEntry:
         return BuiltInEntry(name, name, {})
     if name.endswith(SUFFIXES):
         raise InputError(f"{name} needs a function's name; write {name}:function")
-    hint = suggestion(name, BUILT_IN) or f"; choose from {', '.join(BUILT_IN)}."
-    raise InputError(f"unknown algorithm {name!r}{hint} Give your own as file.py:function")
+    hint = suggestion_or_choices(name, BUILT_IN)
+    raise InputError(f"unknown algorithm {name!r}{hint} (give your own as file.py:function)")
 
 
 def parse_settings(text: str) -> dict[str, str]:

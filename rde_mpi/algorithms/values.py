@@ -3,7 +3,7 @@
 import contextlib
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,6 +27,17 @@ class PerDimension:
 
 def at_dimension(given: Mapping[str, Any], dim: int) -> dict[str, Any]:
     return {k: v.at(dim) if isinstance(v, PerDimension) else v for k, v in given.items()}
+
+
+def rounding_remarks(given: Mapping[str, Any], dim: int) -> Iterator[str]:
+    """A default of 1 may stand for a size or for a step, and only the user knows which."""
+    for name, value in given.items():
+        if isinstance(value, PerDimension) and not math.isclose(value.at(dim), value.factor * dim):
+            yield (
+                f"warning: {name}={value.factor:g}*D is {value.factor * dim:g} but runs as "
+                f"{value.at(dim)}, since its default is a whole number; if {name} may have a "
+                "fraction, write that default with a point, like 1.0"
+            )
 
 
 def read_value(name: str, text: Any, default: Any) -> Any:
