@@ -4,6 +4,7 @@ import contextlib
 import functools
 import itertools
 import secrets
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -50,6 +51,7 @@ def plan_job(request: Request, site: Site) -> Tally:
     stock = take_stock(request, pairings)
     pairings = _never_fewer_than_planned(pairings, stock, is_explicit=request.runs is not None)
     tasks, stored = _divide(pairings, stock, *shard)
+    _check_installed(pairings, tasks)
     n_workers = n_ranks or max(1, min(request.workers or usable_cores(), len(tasks)))
     job = Job(
         secrets.token_hex(6), request.out.absolute(), pairings, request.populations, n_workers
@@ -110,6 +112,17 @@ def _never_fewer_than_planned(
         pairing._replace(plan=replace(pairing.plan, runs=max(runs, most)))
         for pairing, runs in zip(pairings, planned, strict=True)
     ]
+
+
+def _check_installed(pairings: list[Pairing], tasks: list[Task]) -> None:
+    """Only for the runs to do, so that a finished folder opens without the libraries."""
+    for entry, problem, _ in (pairings[number] for number in sorted({t.pairing for t in tasks})):
+        for code in [*entry.codes, *problem.codes]:
+            if code.missing:
+                raise InputError(
+                    f"{code.name} imports {code.missing[0]}, which is not installed for "
+                    f"{sys.executable}; install it"
+                )
 
 
 def _check_folder(out: Path) -> None:

@@ -41,6 +41,7 @@ class UserCode(ABC):
     archive: bytes  # its source, as a zip file
     globals_used: tuple[str, ...] = ()  # those whose values are in its fingerprint
     remarks: tuple[str, ...] = ()  # for the user, before the job starts
+    missing: tuple[str, ...] = ()  # the modules for want of which each run would fail
 
     # Whether each run needs a process of its own.
     is_isolated = False

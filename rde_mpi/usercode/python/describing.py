@@ -15,6 +15,7 @@ from rde_mpi.usercode.python.clocks import line_of_clock_seed
 from rde_mpi.usercode.python.objects import name_of
 from rde_mpi.usercode.python.parcel import Passed
 from rde_mpi.usercode.python.program import FileCode, PassedCode
+from rde_mpi.usercode.python.requirements import import_remarks, missing_modules
 from rde_mpi.usercode.python.sources import Source, local_sources
 from rde_mpi.usercode.python.survey import Survey
 from rde_mpi.usercode.release_0_1 import source_hash_of
@@ -28,6 +29,7 @@ def examine_file(reference: str) -> FileCode:
     survey = Survey(function, name)
     sources = [main, *helpers]
     remarks = data_remark(name, imported.data_files) + _clock_remarks(sources)
+    missing, doubtful = missing_modules(function)
     return FileCode(
         name=name,
         reference=reference,
@@ -35,7 +37,8 @@ def examine_file(reference: str) -> FileCode:
         fingerprint=digest_of(main.digest(), *_digests_by_name(helpers)),
         **_parameters(function),
         archive=_archive(sources, reference),
-        remarks=tuple(remarks),
+        remarks=(*remarks, *import_remarks(name, doubtful)),
+        missing=tuple(missing),
         digests={source.path: source.digest() for source in sources},
         variables=survey.variables,
     )
@@ -55,6 +58,7 @@ def examine_passed(passed: Passed) -> PassedCode:
             f"note: the fingerprint of {name} cannot cover {parts:.300}, nor is that reset between "
             "runs; if results depend on it and it changes, start its runs afresh"
         )
+    missing, doubtful = missing_modules(function)
     return PassedCode(
         name=name,
         reference="",
@@ -62,7 +66,8 @@ def examine_passed(passed: Passed) -> PassedCode:
         fingerprint=digest_of(survey.digest, *_digests_by_name(sources.values())),
         **_parameters(function),
         archive=_archive(sources.values(), "", _definitions(survey)),
-        remarks=tuple(remarks),
+        remarks=(*remarks, *import_remarks(name, doubtful)),
+        missing=tuple(missing),
         digests={path: source.digest() for path, source in sources.items()},
         variables={},
         globals_used=tuple(survey.data_variables),
