@@ -32,21 +32,29 @@ def ipop_cma(problem, rng, sigma=0.2):
     """CMA-ES from the `cma` package, restarted with twice the population whenever it stops."""
     import cma
 
-    size = 4 + int(3 * np.log(problem.dim))
+    # It takes no fixed coordinate, and needs two. A lone one gets a twin that has no effect.
+    free = np.flatnonzero(problem.lower < problem.upper)
+    searched = np.resize(free, max(len(free), 2))
+    lower, upper = problem.lower[searched], problem.upper[searched]
+    widths = upper - lower
+    size = 4 + int(3 * np.log(len(searched)))
     while problem.remaining:
         strategy = cma.CMAEvolutionStrategy(
-            rng.uniform(problem.lower, problem.upper),
-            sigma * np.max(problem.upper - problem.lower),
+            rng.uniform(lower, upper),
+            sigma * widths.max(),
             {
-                "bounds": [problem.lower.tolist(), problem.upper.tolist()],
+                "bounds": [lower.tolist(), upper.tolist()],
+                "CMA_stds": widths / widths.max(),
                 "popsize": size,
                 "seed": int(rng.integers(1, 2**31)),
                 "verbose": -9,
             },
         )
         while not strategy.stop():
-            points = strategy.ask()
+            asked = strategy.ask()
+            points = np.tile(problem.lower, (len(asked), 1))
+            points[:, free] = np.array(asked)[:, : len(free)]
             values = problem(points)
-            strategy.tell(points, values.tolist())
+            strategy.tell(asked, values.tolist())
             problem.record(points, values, sigma=strategy.sigma)
         size *= 2

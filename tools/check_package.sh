@@ -23,6 +23,13 @@ rde-analysis report results
 test -s report/report.html
 
 # The header and the bridge come from the wheel here, and the libraries may bring their own pins.
+tests=$checkout/tests/usercode
 pip install --quiet pytest pytest-xdist --requirement "$checkout/requirements-libraries.txt"
-pytest -q -p no:cacheprovider --numprocesses 2 -m "" \
-    "$checkout"/tests/usercode/test_{libraries,native,matlab}.py
+pytest -q -p no:cacheprovider --numprocesses 2 -m "" -k "not mealpy" \
+    "$tests"/test_{libraries,native,matlab}.py
+
+deactivate
+python -m venv for-mealpy
+source for-mealpy/bin/activate
+pip install --quiet "rde-mpi[mpich] @ $source" pytest --requirement "$checkout/requirements-mealpy.txt"
+pytest -q -p no:cacheprovider -m "" -k mealpy "$tests/test_libraries.py"

@@ -144,10 +144,48 @@ class TestAlgorithms:
     def test_the_examples_optimize_record_and_repeat(self, rde, code):
         rde(f"--algorithm examples/{code} --functions 1 --dim 10 --runs 1 --max-evals 6000")
         (run,) = open_results("results")
-        assert run.stats["median"][-1] < run.stats["median"][0] / 10
+        # Not the last generation, which may follow a restart.
+        assert run.stats["median"].min() < run.stats["median"][0] / 10
         assert (run.n_evals, run.n_out_of_bounds) == (6000, 0)
         assert run.population(-1)[1].min() == run.stats["best"][-1]
         assert "identical" in rde("replay results").out
+
+    @pytest.mark.parametrize("bounds", [[(-5, 5)], [(-5, 5), (1, 1), (-500, 500)]])
+    def test_the_adapters_take_one_coordinate_or_a_fixed_one(self, rde, write, bounds):
+        write("bowl.py", f"def f(x): return ((x - 1) ** 2).sum()\nf.bounds = {bounds}")
+        adapters = "examples/adapters.py:scipy_de examples/adapters.py:ipop_cma"
+        rde(f"--algorithm {adapters} --problem bowl.py:f --runs 1 --max-evals 3000 --workers 1")
+        runs = open_results("results")
+        assert [(run.n_out_of_bounds, run.value < 1e-6) for run in runs] == [(0, True)] * 2
+
+    def test_a_missing_library_is_named_before_the_job(self, rde, write):
+        write("late.py", """
+            def first(problem, rng):
+                "Uses a rival."
+                import rival
+                problem(rng.uniform(problem.lower, problem.upper, (10, problem.dim)))
+            def later(problem, rng):
+                prepare()
+                from rival.parts import solve
+            def optional(problem, rng):
+                try:
+                    import other_rival
+                except ImportError:
+                    pass
+            """)  # fmt: skip
+        job = "--functions 1 --dim 10 --max-evals 10 --algorithm"
+        said = rde(f"{job} late.py:first --dry-run", status=2).err
+        assert "first imports rival, which is not installed" in said
+        said = rde(f"{job} late.py:later late.py:optional --dry-run").err
+        assert "warning: later imports rival" in said
+        assert "other_rival" not in said
+
+    def test_a_multiple_of_the_dimension_is_never_rounded_in_silence(self, rde, write):
+        write("steps.py", "def f(problem, rng, step=1, size=1, reach=1.0): pass")
+        entry = "steps.py:f:step=0.01*D,size=0.1*D,reach=0.01*D"
+        said = rde(f"--algorithm {entry} --functions 1 --dim 30 --dry-run").err
+        assert "warning: step=0.01*D is 0.3 but runs as 0" in said
+        assert said.count("warning") == 1
 
 
 class TestProblems:
