@@ -9,8 +9,8 @@ BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 KERNEL := setup.py $(wildcard cython_core/simd/* cython_core/include/* cython_core/*.p[yx][xd] cython_core/*/*.p[yx][xd])
 
-.PHONY: run install test test-cluster test-arm test-sanitized test-package lint reproduce paper \
-        duel benchmark clean
+.PHONY: run install test test-cluster test-arm test-sanitized test-package test-pythons lint \
+        reproduce paper duel benchmark clean
 
 run: install
 	$(BIN)/mpirun -n $(RANKS) $(BIN)/python -m rde_mpi --runs 25 --populations first --out $(OUT)
@@ -46,6 +46,9 @@ test-sanitized: install $(VENV)/.tools
 
 test-package: install $(VENV)/.tools
 	bash tools/check_package.sh sdist
+
+test-pythons: install
+	bash tools/check_pythons.sh
 
 lint: install $(VENV)/.tools
 	$(BIN)/ruff check .
