@@ -195,6 +195,7 @@ class TestFoldersOfRelease020:
         assert stored.items() <= extended.items()
         assert len(extended) == len(stored) + len(current)
         assert sum(row["runs"] for row in analysis.summary(out).rows) == len(extended)
+        assert "versions" not in rde(f"source {out}").err
 
         name, old, new = edit
         Path(name).write_text(Path(name).read_text().replace(old, new))

@@ -19,9 +19,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     archives: dict[tuple[str, str], bytes] = {}  # by name and fingerprint
     wanted: set[tuple[str, str]] = set()
-    for stored in selected_runs(options):
+    runs = list(selected_runs(options))
+    # A run of release 0.2.0 has no build_hash, and counts as the version that extended it.
+    builds = {(run.algorithm, run.fingerprint): run.build_hash for run in runs if run.build_hash}
+    for stored in runs:
+        build = stored.build_hash or builds.get((stored.algorithm, stored.fingerprint))
         for name, fingerprint, is_own in (
-            (stored.algorithm, stored.fingerprint, stored.source_hash),
+            (stored.algorithm, build or stored.fingerprint, stored.source_hash),
             (stored.suite, stored.problem_fingerprint, stored.problem_hash),
         ):
             key = name, fingerprint

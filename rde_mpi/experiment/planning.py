@@ -138,7 +138,7 @@ def _prepare_folder(job: Job, stock: Stock) -> None:
         for entry, problem, plan in job.pairings:
             write_plan(job.out, plan)
             for code in entry.codes:
-                write_source(job.out, entry.label, plan.fingerprint, code.archive)
+                write_source(job.out, entry.label, plan.source_key, code.archive)
             for code in problem.codes:
                 write_source(job.out, entry.label, plan.problem_fingerprint, code.archive)
         folders = {series_folder(job.out, plan) for _, _, plan in job.pairings}

@@ -42,7 +42,7 @@ def replay(
         finders: dict[tuple[str, ...], CodeFinder] = {}
         recipes = []
         for stored in runs:
-            version = (stored.fingerprint or stored.source_hash, stored.problem_fingerprint)
+            version = (stored.source_key or stored.source_hash, stored.problem_fingerprint)
             if version not in finders:
                 finders[version] = stack.enter_context(CodeFinder(uses_stored_source))
             finder = finders[version]
@@ -73,7 +73,7 @@ def _estimate(stored: Run, entry: Entry) -> float:
 def _prepare_folder(stored: Run, out: Path, path: Path) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        for fingerprint in filter(None, (stored.fingerprint, stored.problem_fingerprint)):
+        for fingerprint in filter(None, (stored.source_key, stored.problem_fingerprint)):
             if archive := read_source(stored, fingerprint):
                 write_source(out, stored.algorithm, fingerprint, archive)
     except OSError as error:
@@ -107,7 +107,7 @@ def _entry(stored: Run, finder: CodeFinder) -> Entry:
     if not stored.source_hash:
         entry = built_in_entry(stored.algorithm_name).with_settings(stored.params)
         return replace(entry, label=stored.algorithm)
-    reference = finder.locate(stored, stored.provenance["algorithm_source"], stored.fingerprint)
+    reference = finder.locate(stored, stored.provenance["algorithm_source"], stored.source_key)
     code = examine(reference, finder.ask)
     found = stored.provenance.get("algorithm_settings", {})
     return UserEntry(stored.algorithm, stored.algorithm_name, stored.params, code, found)

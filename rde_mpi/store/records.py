@@ -23,7 +23,7 @@ class Series:
     revision: int = 0  # raised when a built-in algorithm's bits change
     source_hash: str = ""  # of the user's own file or function, to the byte
     fingerprint: str = ""  # of all that it uses, without comments or layout
-    build_hash: str = ""  # of all that a compiler took from the user; not in release 0.2.0
+    build_hash: str = ""  # of that and of all else that a compiler took from the user
     suite: str
     function: int
     instance: int = 1
@@ -43,6 +43,11 @@ class Series:
     def first_suite_name(self) -> str:
         """What the suite was called when the series began. Its folder and its seeds keep that."""
         return self.suite.removesuffix("-2019") if self.evaluator == MINIONPY else self.suite
+
+    @property
+    def source_key(self) -> str:
+        """Names the stored source of its algorithm."""
+        return self.build_hash or self.fingerprint
 
     @property
     def title(self) -> str:

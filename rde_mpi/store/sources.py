@@ -19,7 +19,7 @@ def write_source(root: Path, label: str, fingerprint: str, archive: bytes) -> No
 
 
 def read_source(run: Run, fingerprint: str) -> bytes | None:
-    """Return the archive of the run's `fingerprint` or `problem_fingerprint`, if it was stored."""
+    """Return the archive of the run's `source_key` or `problem_fingerprint`, if it was stored."""
     if run.group == "/":
         path = run.path.parent.parent / source_name(fingerprint)
         return path.read_bytes() if path.is_file() else None

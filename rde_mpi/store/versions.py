@@ -38,6 +38,8 @@ class Version(NamedTuple):
 
 def code_version(series: Series) -> Version:
     inputs = tuple(sorted(getattr(series, "inputs", {}).items()))
+    if series.build_hash:
+        inputs += (("its headers and flags", series.build_hash),)
     return Version(series.fingerprint, series.source_hash, inputs, series.revision)
 
 

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import analysis
 from cython_core import cec2017
-from rde_mpi import open_results
+from rde_mpi import InputError, open_results
 from rde_mpi.usercode.native import examine_native
 from rde_mpi.usercode.native.seeds import lines_of_clock_seeds
 from rde_mpi.usercode.native.tokens import tokens_of
@@ -285,8 +286,13 @@ def test_such_an_edit_is_refused_but_layout_a_move_and_another_system_are_not(
 
     write("new/inc/reach.h", "#define REACH (A - B)")
     assert "source changed" in rde(f"{job} new/mine.c:search", status=2).err
+    shutil.copytree("results", "before")
+    rde(f"{job} new/mine.c:search --redo")
+    with pytest.raises(InputError, match="unlike"):
+        analysis.summary("before", "results")
     shutil.rmtree("new")
-    assert "identical" in rde("replay results --stored-source").out
+    rde("pack results --out both.h5")
+    assert rde("replay both.h5 --stored-source").out.count("identical") == 2
 
 
 @pytest.mark.parametrize(

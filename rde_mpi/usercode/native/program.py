@@ -134,6 +134,7 @@ def _compiled(path: Path, name: str, reference: str) -> dict[str, Any]:
         texts = [digest_of(*(each.text for each in tokens[p])) for p in paths if p in tokens]
         return texts + [digest_of(files[p]) for p in paths if p not in tokens]
 
+    fingerprint = digest_of(*digests(built.files), *built.options)
     has_binaries = len(tokens) < len(files)
     files |= {file: read_file(file) for file in hidden.response_files}
     # So that the stored source builds alike wherever it is unpacked.
@@ -143,8 +144,8 @@ def _compiled(path: Path, name: str, reference: str) -> dict[str, Any]:
     )
     files[flags_file(path)] = os.fsencode(shlex.join(flags))
     return {
-        "fingerprint": digest_of(*digests(built.files), *built.options),
-        "build_hash": digest_of(*digests(hidden.files), *hidden.settings),
+        "fingerprint": fingerprint,
+        "build_hash": digest_of(fingerprint, *digests(hidden.files), *hidden.settings),
         "defaults": parameters_named(filter(None, asked)),
         "takes_any": None in asked or has_binaries,
         "archive": pack_sources(files, reference),
