@@ -83,6 +83,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="LABEL",
         help="start these labels afresh (those that changed), keeping the old runs as LABEL@1",
     )
+    add(
+        "--inputs",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="PATH",
+        help="further files or folders that your code depends on, so that a change is noticed",
+    )
     add("--dry-run", action="store_true", help="check and announce the job, but write nothing")
     add("--verify", action="store_true", help="read stored runs in full, and redo damaged ones")
     add("--mix-revisions", action="store_true", help="extend runs of an earlier revision")

@@ -31,6 +31,7 @@ def announce(
     if n_tasks and demand.threads_per_core > 1:
         lines.append(demand.warning())
     lines += dict.fromkeys(remark for code in job.codes for remark in code.remarks)
+    lines += dict.fromkeys(job.data.notes)
     if request.dry_run:
         lines.append("This was a dry run; nothing was written")
     say("\n".join(map(printable, lines)))
@@ -56,11 +57,7 @@ def _about_stored(request: Request, stock: Stock) -> Iterator[str]:
         yield "note: no label holds unlike runs; to start one afresh anyway, --redo LABEL"
     if request.redo and stock.superseded:
         yield "note: to resume this job, leave out --redo, which would start it again"
-    if stock.has_unchecked_code:
-        yield (
-            "note: runs of release 0.1.0 know only your code's main file or function; "
-            "if anything that it uses has changed since, start them afresh"
-        )
+    yield from dict.fromkeys(stock.notes)
 
 
 def _workload(

@@ -11,7 +11,7 @@ from rde_mpi.errors import InputError
 from rde_mpi.experiment.planning import plan_job
 from rde_mpi.experiment.request import Numbers, Request
 from rde_mpi.parallel import Worker, conduct, detect_launch
-from rde_mpi.store import Results
+from rde_mpi.store import PathArgument, Results
 from rde_mpi.usercode import Parcel, Passed, Survey
 
 Code = str | Callable[..., Any]
@@ -37,6 +37,8 @@ def benchmark(
     sweep: Grid | None = None,
     redo: bool | str | Sequence[str] = False,
     launcher: str | None = None,
+    mix_revisions: bool = False,
+    inputs: PathArgument | Sequence[PathArgument] = (),
 ) -> Results:
     """Do what `python -m rde_mpi` does with the options of these names; return all runs in `out`.
 
@@ -52,7 +54,8 @@ def benchmark(
     options["algorithm"] = _with_stand_ins(algorithm, callables)
     options["problem"] = None if problem is None else _stand_in(problem, callables)
     options["redo"] = [] if redo is True else [redo] if isinstance(redo, str) else redo or None
-    request = Request(**options)
+    options["inputs"] = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
+    request = Request(**options, is_from_python=True)
     with Parcel(callables) as parcel:
         call = {name: _digest(value) for name, value in options.items()} if launch else None
         hire = parcel.hire if callables else Worker

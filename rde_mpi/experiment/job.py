@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rde_mpi.algorithms import Entry
 from rde_mpi.errors import InputError, JobFailed
+from rde_mpi.experiment.data import Data
 from rde_mpi.experiment.storing import Destination, run_and_store
 from rde_mpi.parallel import Finished, Task
 from rde_mpi.problems import ERROR_FLOOR, Problem
@@ -43,6 +44,7 @@ class Job:
     pairings: list[Pairing]
     populations: str
     n_ranks: int  # or local workers
+    data: Data
 
     @property
     def titles(self) -> list[str]:
@@ -76,6 +78,7 @@ class Job:
     def perform(self, task: Task, rank: int) -> Finished:
         for code in self.codes:
             code.prepare()
+            self.data.check_imports(code)
         entry, problem, plan = self.pairings[task.pairing]
         path = run_path(self.out, plan, task.run)
 
@@ -86,7 +89,7 @@ class Job:
         populations = keeps_populations(self.populations, task.run)
         origin = {"job": self.id, "rank": rank, "n_ranks": self.n_ranks}
         destination = Destination(path, populations, origin, approve)
-        info, warnings = run_and_store(entry, problem, plan, task.run, destination)
+        info, warnings = run_and_store(entry, problem, plan, task.run, destination, self.data)
         n_bytes = path.stat().st_size if entry.codes else 0
         return finished(task, info)._replace(n_bytes=n_bytes, warnings=tuple(warnings))
 
@@ -98,7 +101,7 @@ def finished(task: Task, info: RunInfo) -> Finished:
         info.error,
         left_box=bool(info.n_out_of_bounds),
         underspent=info.n_evals / info.max_evals if is_underspent(info, ERROR_FLOOR) else None,
-        digest=info.outcome_digest if info.source_hash else "",
+        digest=info.outcome_digest,
     )
 
 

@@ -12,9 +12,16 @@ from pathlib import Path
 from rde_mpi.console import say
 from rde_mpi.errors import InputError
 from rde_mpi.experiment.announcing import announce
+from rde_mpi.experiment.data import Data
 from rde_mpi.experiment.disk import Forecast, nearest_existing
 from rde_mpi.experiment.job import Job, Pairing
 from rde_mpi.experiment.release_0_1 import as_begun, check_one_form
+from rde_mpi.experiment.release_0_2 import (
+    entry_as_stored,
+    problem_as_stored,
+    run_of_entry,
+    run_of_problem,
+)
 from rde_mpi.experiment.request import Request
 from rde_mpi.experiment.resuming import Stock, take_stock
 from rde_mpi.experiment.running import describe_series
@@ -48,14 +55,17 @@ def plan_job(request: Request, site: Site) -> Tally:
     if not request.dry_run:
         with _writing_to(request.out):
             finish_relabelling(request.out)
-    stock = take_stock(request, pairings)
+    data = _listed_data(request, pairings)
+    stock = take_stock(request, pairings, data)
     pairings = _never_fewer_than_planned(pairings, stock, is_explicit=request.runs is not None)
     tasks, stored = _divide(pairings, stock, *shard)
     _check_installed(pairings, tasks)
     n_workers = n_ranks or max(1, min(request.workers or usable_cores(), len(tasks)))
     job = Job(
-        secrets.token_hex(6), request.out.absolute(), pairings, request.populations, n_workers
+        secrets.token_hex(6), request.out.absolute(), pairings, request.populations, n_workers, data
     )
+    for code in job.codes:
+        data.settle(code)
     forecast = Forecast(job, tasks, stored)
     if not request.dry_run:
         job.tidy()
@@ -84,7 +94,10 @@ def _divide(
 
 
 def _pairings(request: Request, runs: int, ask: Ask) -> list[Pairing]:
-    entries, problems = request.entries(ask), request.problems(ask)
+    entries = [
+        entry_as_stored(each, run_of_entry(request.out, each)) for each in request.entries(ask)
+    ]
+    problems = [problem_as_stored(p, run_of_problem(request.out, p)) for p in request.problems(ask)]
     if len(entries) * len(problems) * runs > _MOST_RUNS:
         raise InputError(f"the job has more than {_MOST_RUNS:,} runs; split it, or lower --runs")
     pairings = []
@@ -99,6 +112,19 @@ def _pairings(request: Request, runs: int, ask: Ask) -> list[Pairing]:
     return pairings
 
 
+def _listed_data(request: Request, pairings: list[Pairing]) -> Data:
+    """The files of --inputs are those of the user's problem, or else of the user's algorithms."""
+    data = Data(request.out)
+    owners = {
+        id(code): code for entry, problem, _ in pairings for code in problem.codes or entry.codes
+    }
+    if request.inputs and not owners:
+        raise InputError("--inputs is for an algorithm or problem of your own; leave it out")
+    for code in owners.values():
+        data.list_for(code, request.inputs)
+    return data
+
+
 def _never_fewer_than_planned(
     pairings: list[Pairing], stock: Stock, *, is_explicit: bool
 ) -> list[Pairing]:
@@ -108,10 +134,14 @@ def _never_fewer_than_planned(
     ]
     # Without --runs, functions or algorithms that extend a folder get as many as the others.
     most = 0 if is_explicit else max(planned)
-    return [
-        pairing._replace(plan=replace(pairing.plan, runs=max(runs, most)))
-        for pairing, runs in zip(pairings, planned, strict=True)
-    ]
+    extended = []
+    for (entry, problem, plan), runs in zip(pairings, planned, strict=True):
+        if plan.algorithm in stock.revisions:  # which this release cannot extend
+            plan = replace(plan, runs=runs, revision=stock.revisions[plan.algorithm])
+        else:
+            plan = replace(plan, runs=max(runs, most))
+        extended.append(Pairing(entry, problem, plan))
+    return extended
 
 
 def _check_installed(pairings: list[Pairing], tasks: list[Task]) -> None:
@@ -141,6 +171,8 @@ def _prepare_folder(job: Job, stock: Stock) -> None:
                 write_source(job.out, entry.label, plan.source_key, code.archive)
             for code in problem.codes:
                 write_source(job.out, entry.label, plan.problem_fingerprint, code.archive)
+        for code in job.codes:
+            job.data.outputs.add(filter(Path.is_file, code.imported.written))
         folders = {series_folder(job.out, plan) for _, _, plan in job.pairings}
         for path, damage in stock.damaged.items():
             if path.absolute().parent in folders:

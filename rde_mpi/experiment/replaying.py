@@ -13,6 +13,7 @@ from rde_mpi.console import count, format_bytes, say
 from rde_mpi.errors import CommandFailed, InputError
 from rde_mpi.experiment.disk import estimate_run, free_bytes, shortage
 from rde_mpi.experiment.finding import CodeFinder
+from rde_mpi.experiment.release_0_2 import entry_as_stored, problem_as_stored
 from rde_mpi.experiment.running import describe_series
 from rde_mpi.experiment.storing import Destination, run_and_store
 from rde_mpi.problems import MinionpyProblem, Problem, suite_problems, user_problems
@@ -83,14 +84,16 @@ def _prepare_folder(stored: Run, out: Path, path: Path) -> None:
 def _replay(stored: Run, entry: Entry, problem: Problem, path: Path) -> None:
     approve = functools.partial(_check_identical, stored)
     # With the old provenance, timing still describes the job itself.
-    destination = Destination(path, True, stored.provenance, approve)
+    inputs = {"inputs": stored.inputs, "problem_inputs": stored.problem_inputs}
+    destination = Destination(path, True, stored.provenance, approve, inputs)
     run_and_store(entry, problem, stored, stored.index, destination)
 
 
 def _recipe(stored: Run, finder: CodeFinder, mix_revisions: bool) -> tuple[Entry, Problem]:
     if stored.seed is None:
         raise InputError(f"{stored.title} was imported and has no seed; use --algorithm to skip it")
-    entry, problem = _entry(stored, finder), _problem(stored, finder)
+    entry = entry_as_stored(_entry(stored, finder), stored)
+    problem = problem_as_stored(_problem(stored, finder), stored)
     now = describe_series(entry, problem, stored.max_evals, stored.seed)
     if now.revision != stored.revision and not mix_revisions:
         raise InputError(
@@ -142,6 +145,6 @@ def _check_identical(stored: Run, replayed_file: Path) -> bool:
             raise CommandFailed(
                 f"it differs from the stored one in its {name}, "
                 "so it was not written. Code that uses BLAS, libm or unseeded random numbers "
-                "repeats only on a like machine with the same libraries"
+                "repeats only on a like machine with the same libraries and data"
             )
     return True

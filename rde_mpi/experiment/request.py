@@ -1,5 +1,6 @@
 """What the user asks for, on the command line or from Python."""
 
+import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,14 +10,25 @@ from typing import Any
 
 from rde_mpi.algorithms import Entry, Grid, parse_entry, sweep
 from rde_mpi.checks import is_number, whole_number
-from rde_mpi.console import parse_numbers
+from rde_mpi.console import parse_numbers, say
 from rde_mpi.errors import InputError
 from rde_mpi.experiment.job import POPULATIONS
-from rde_mpi.problems import DEFAULT_RUNS, Problem, find_suite, suite_problems, user_problems
+from rde_mpi.problems import (
+    ALIASES,
+    DEFAULT_RUNS,
+    Problem,
+    find_suite,
+    suite_problems,
+    user_problems,
+)
 from rde_mpi.usercode import Ask, Passed
 
 Code = str | Passed
 Numbers = str | int | Iterable[int]
+_NOT_ITS_F2 = (
+    "warning: F2 is withdrawn and no part of {}. --functions takes CEC2017's numbers, in which "
+    "that competition's 1-29 are 1,3-30; leave it out to get them all"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +54,8 @@ class Request:
     sweep: Grid | None = None
     redo: Sequence[str] | None = None  # labels; if empty, those whose stored runs are unlike
     dry_run: bool = False
+    inputs: Sequence[str | os.PathLike[str]] = ()
+    is_from_python: bool = False
 
     def __post_init__(self) -> None:
         for name, low, high in (
@@ -61,6 +75,10 @@ class Request:
                 "with --redo, each shard would set aside the others' new runs; "
                 "run it once without --shard and with --runs 1, then start the shards without it"
             )
+
+    def spelled(self, switch: str) -> str:
+        """Return how the user would turn it on."""
+        return f"{switch}=True" if self.is_from_python else "--" + switch.replace("_", "-")
 
     @property
     def usual_runs(self) -> int:
@@ -89,6 +107,8 @@ class Request:
                 raise InputError("--bounds, --optimum and --vectorized need --problem; add it")
             functions = _numbers(self.functions, "--functions")
             instances = _numbers(self.instances, "--instances")
+            if 2 in (functions or ()) and (self.suite or "").lower() in ALIASES:
+                say(_NOT_ITS_F2.format(self.suite))
             return suite_problems(self.suite or "cec2017", functions, instances, dims)
         if any(given is not None for given in (self.suite, self.functions, self.instances)):
             raise InputError("--problem replaces --suite, --functions and --instances; drop them")

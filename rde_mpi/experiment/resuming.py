@@ -1,17 +1,23 @@
 """Take stock of a result folder: what is done, what is damaged, and what must not be mixed."""
 
 import itertools
+import re
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from rde_mpi.algorithms import Entry
+from rde_mpi.console import natural_key
 from rde_mpi.errors import DamagedFile, InputError
+from rde_mpi.experiment.data import Data
 from rde_mpi.experiment.job import Pairing, finished, keeps_populations
 from rde_mpi.experiment.request import Request
+from rde_mpi.experiment.storing import packages_of
 from rde_mpi.parallel import Finished, Task
 from rde_mpi.store import (
+    PLAN_NAME,
     RUN_NAME,
     Plan,
     Run,
@@ -38,7 +44,8 @@ class Stock:
     damaged: dict[Path, str] = field(default_factory=dict)  # run files, and what is wrong
     # The labels that are to start afresh, and those under which their runs are kept.
     superseded: dict[str, str] = field(default_factory=dict)
-    has_unchecked_code: bool = False  # whether a user's code made runs without a fingerprint
+    notes: list[str] = field(default_factory=list)
+    revisions: dict[str, int] = field(default_factory=dict)  # of finished labels, where older
 
 
 class _Unlike(NamedTuple):
@@ -46,7 +53,7 @@ class _Unlike(NamedTuple):
     changed: list[str]
 
 
-def take_stock(request: Request, pairings: list[Pairing]) -> Stock:
+def take_stock(request: Request, pairings: list[Pairing], data: Data) -> Stock:
     """Read what the job's labels already hold. Raises `InputError` on unlike settings."""
     by_label: defaultdict[str, list[Pairing]] = defaultdict(list)
     for pairing in pairings:
@@ -55,12 +62,12 @@ def take_stock(request: Request, pairings: list[Pairing]) -> Stock:
     for label in sorted(named - by_label.keys()):
         raise InputError(f"--redo {label} is not in this job; choose from {', '.join(by_label)}")
     for pairing in next(iter(by_label.values())):
-        _check_same_problem(request.out, pairing)
+        _check_same_problem(request.out, pairing, data)
     stock = Stock()
     for label, own in by_label.items():
         if not algorithm_folder(request.out, label).is_dir():
             continue
-        held = _stock_of_label(request, own) if label not in named else None
+        held = _stock_of_label(request, own, data) if label not in named else None
         if isinstance(held, _Unlike) and (request.redo is None or named):
             raise InputError(_refusal(request, own[0].entry, *held))
         if not isinstance(held, Stock):
@@ -69,12 +76,15 @@ def take_stock(request: Request, pairings: list[Pairing]) -> Stock:
             stock.runs |= held.runs
             stock.planned |= held.planned
             stock.damaged |= held.damaged
-            stock.has_unchecked_code |= held.has_unchecked_code
+            stock.notes += held.notes
+            stock.revisions |= held.revisions
+    stock.notes += _left_behind(request.out, pairings) if stock.superseded else []
     return stock
 
 
-def _stock_of_label(request: Request, own: list[Pairing]) -> Stock | _Unlike:
+def _stock_of_label(request: Request, own: list[Pairing], data: Data) -> Stock | _Unlike:
     out, entry, stock = request.out, own[0].entry, Stock()
+    older: _Unlike | None = None
 
     def note_damage(path: Path, error: DamagedFile) -> None:
         if RUN_NAME.fullmatch(path.name):
@@ -92,22 +102,78 @@ def _stock_of_label(request: Request, own: list[Pairing]) -> Stock | _Unlike:
                     note_damage(record.path, error)
                     continue
             wanted = _as_this_job_would_store(record, entry, own[0].plan, plans)
-            if request.mix_revisions:
-                wanted = replace(wanted, revision=record.revision)
-            changed = differences(record, wanted)
+            changed = differences(record, replace(wanted, revision=record.revision))
             if isinstance(record, Plan):
                 # An unlike plan with no runs is an attempt that failed at once; it binds nobody.
                 if not changed:
                     stock.planned[key] = record.runs
-            elif changed:
-                return _Unlike(record, changed)
-            elif isinstance(record, Run):
+                continue
+            if changed:
+                return _Unlike(record, differences(record, wanted))
+            if record.revision != wanted.revision:
+                older = _Unlike(record, differences(record, wanted))
+            if isinstance(record, Run):
                 runs.append(record)
-                if not (record.fingerprint or record.problem_fingerprint):
-                    stock.has_unchecked_code |= bool(record.source_hash or record.problem_hash)
+                for code in entry.codes:
+                    if change := data.change_since(record.inputs, code):
+                        return _Unlike(record, [f"data {change}"])
+                stock.notes += _notes_on(record, own[0])
         for run, digest in zip(runs, outcome_digests(runs), strict=True):
             stock.runs[key][run.index] = _as_finished(run, digest, request.populations)
+    if older and not request.mix_revisions:
+        if request.redo == [] or any(runs_to_do(plan, stock) for _, _, plan in own):
+            return older
+        stock.revisions[entry.label] = older.stored.revision
+        stock.notes.append(
+            f"note: the stored runs of {entry.label} are of revision {older.stored.revision}; "
+            f"this release has revision {own[0].plan.revision}, which would give other results"
+        )
     return stock
+
+
+def runs_to_do(plan: Plan, stock: Stock) -> set[int]:
+    n_planned = max(plan.runs, stock.planned.get(plan.key, 0))
+    return set(range(n_planned)) - stock.runs[plan.key].keys()
+
+
+def _notes_on(run: Run, pairing: Pairing) -> Iterator[str]:
+    if run.source_hash or run.problem_hash:
+        if not (run.fingerprint or run.problem_fingerprint):
+            yield (
+                "note: runs of release 0.1.0 know only your code's main file or function; "
+                "if anything that it uses has changed since, start them afresh"
+            )
+        elif run.inputs is None and run.problem_inputs is None:
+            yield (
+                "note: runs of release 0.2.0 do not know the data that your code read; "
+                "if that has changed since, start them afresh"
+            )
+    now = packages_of(pairing.entry, pairing.problem)
+    for name, then in run.provenance.get("packages", {}).items():
+        if now.get(name, then) != then:
+            yield (
+                f"warning: stored runs of {run.algorithm} used {name} {then}, and now it is "
+                f"{now[name]}; if that changes results, start them afresh"
+            )
+
+
+def _left_behind(out: Path, pairings: list[Pairing]) -> list[str]:
+    """Name the other labels of an edited algorithm, such as the rest of its sweep."""
+    ours = {plan.algorithm for _, _, plan in pairings}
+    versions = {(plan.algorithm_name, plan.fingerprint) for _, _, plan in pairings}
+    names = {name for name, _ in versions}
+    labels = {
+        plan.algorithm
+        for plan in scan(sorted(out.glob(f"*/*/{PLAN_NAME}")), lambda *_: None)
+        if plan.algorithm_name in names and (plan.algorithm_name, plan.fingerprint) not in versions
+    }
+    behind = [
+        label
+        for label in sorted(labels - ours, key=natural_key)
+        if not re.search(r"@[0-9]+$", label)
+    ]
+    note = f"warning: {', '.join(behind)} ran other code and stays as it is; to compare it, redo it too"
+    return [note] if behind else []
 
 
 def _as_finished(run: Run, digest: str, populations: str) -> Finished:
@@ -119,19 +185,19 @@ def _as_finished(run: Run, digest: str, populations: str) -> Finished:
     return result._replace(digest=result.digest or digest, n_bytes=n_bytes)
 
 
-def _check_same_problem(out: Path, pairing: Pairing) -> None:
+def _check_same_problem(out: Path, pairing: Pairing, data: Data) -> None:
     """Every label of a folder must have met the same version of a user's problem."""
-    plan = pairing.plan
-    for folder in out.glob(f"*/{series_folder(out, plan).name}") if plan.problem_hash else ():
+    plan, codes = pairing.plan, pairing.problem.codes
+    for folder in out.glob(f"*/{series_folder(out, plan).name}") if codes else ():
         for run in open_results(folder, on_damage=lambda *_: None):
+            change = data.change_since(run.problem_inputs, codes[0])
             if run.problem_hash and not is_same_problem(run, plan):
+                change = f"its source, bounds or optimum changed{_counted(codes)}"
+            if change:
                 raise InputError(
-                    f"{out} already holds runs on {plan.suite} from before its source, bounds or "
-                    f"optimum changed{_counted(pairing.problem.codes)}; undo the edit, rename the "
-                    "function, or use another --out (--redo is for algorithms)"
+                    f"{out} already holds runs on {plan.suite} from before {change}; undo the "
+                    "edit, rename the function, or use another --out (--redo is for algorithms)"
                 )
-            if run.problem_fingerprint or not run.problem_hash:
-                break
 
 
 def _check_file(run: Run, out: Path, verify: bool) -> None:
@@ -165,8 +231,7 @@ def _counted(codes: list[UserCode]) -> str:
 def _refusal(request: Request, entry: Entry, stored: Series, changed: list[str]) -> str:
     out, label = request.out, stored.algorithm
     held = f"{out} already holds {label!r}"
-    is_from_python = any(not code.reference for code in entry.codes)
-    redo = "it to --redo" if request.redo else "redo=True" if is_from_python else "--redo"
+    redo = "it to --redo" if request.redo else request.spelled("redo")
     elsewhere = (
         f"add {redo} to start afresh and keep those as {next_version(out, label)!r}, "
         "or use another label (label=name) or another --out"
@@ -176,10 +241,12 @@ def _refusal(request: Request, entry: Entry, stored: Series, changed: list[str])
         return f"{held} as imported results; {elsewhere}"
     if first == "source_hash":
         return f"{held} from before its source changed{_counted(entry.codes)}; {elsewhere}"
+    if first == "data":
+        return f"{held} from before {changed[0].removeprefix('data ')}; {elsewhere}"
     if first == "revision" and len(changed) == 1:
         return (
             f"{held} from another release, with a different {changed[0]}; "
-            f"add --mix-revisions to go on all the same, or {elsewhere}"
+            f"add {request.spelled('mix_revisions')} to go on all the same, or {elsewhere}"
         )
     shown = changed[:1] if first == "algorithm_name" else changed
     return f"{held} with a different {', '.join(shown)}; repeat the stored settings, or {elsewhere}"

@@ -1,12 +1,13 @@
 """One run: reset and seed a user's code, and optimize."""
 
 import contextlib
+import functools
 import hashlib
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from cython_core.objective import N_EARLY_EVALS, Objective
 from cython_core.recorder import Recorder
 from rde_mpi.algorithms import Entry
 from rde_mpi.errors import JobFailed
+from rde_mpi.experiment.data import Data, Inputs, RunWatch
 from rde_mpi.problems import ERROR_FLOOR, Landscape, Problem
 from rde_mpi.store import Series
 from rde_mpi.usercode import UsersObjective, in_own_process, seed_generators
@@ -47,6 +49,11 @@ def seed_key(series: Series, index: int) -> list[int]:
     return [*words, series.function, series.instance, series.dim, index]
 
 
+class Review(NamedTuple):
+    warnings: list[str]
+    inputs: dict[str, Inputs]  # as fields of the run's record
+
+
 @dataclass(frozen=True)
 class ReadyRun:
     series: Series
@@ -54,7 +61,7 @@ class ReadyRun:
     landscape: Landscape
     optimizer: Callable[..., Any]
     rng: np.random.Generator
-    review: Callable[[], list[str]]  # of the user's code, afterwards
+    review: Callable[[], Review]  # of the user's code, afterwards
 
     def optimize(
         self, recorder: Recorder | None = None, improvements: Improvements | None = None
@@ -77,7 +84,7 @@ class ReadyRun:
         return objective
 
     def warnings(self, objective: Objective) -> list[str]:
-        warnings = self.review()
+        warnings = []
         if self.series.source_hash and objective.early_best - self.landscape.optimum < ERROR_FLOOR:
             warnings.append(
                 f"warning: {self.series.algorithm} found the optimum within its first "
@@ -87,12 +94,17 @@ class ReadyRun:
 
 
 def carry_out(
-    entry: Entry, problem: Problem, series: Series, index: int, work: Callable[[ReadyRun], T]
+    entry: Entry,
+    problem: Problem,
+    series: Series,
+    index: int,
+    work: Callable[[ReadyRun], T],
+    data: Data | None = None,
 ) -> T:
     """Return `work(the run)`, from a process of its own if the algorithm needs one."""
-    codes = entry.codes + problem.codes
-    # The problem starts last and is reviewed first, or the algorithm's files would be its data.
-    optimizer, landscape = entry.optimizer(series.dim), problem.build()
+    codes, watch = entry.codes + problem.codes, RunWatch(data)
+    optimizer = watch.over("inputs", entry.codes, entry.optimizer(series.dim))
+    landscape = problem.build(functools.partial(watch.over, "problem_inputs", problem.codes))
     seeds = np.random.SeedSequence(series.seed, spawn_key=seed_key(series, index))
     if codes:
         # Release 0.1.0, whose runs have no fingerprint, seeded only the built-in generators.
@@ -100,23 +112,23 @@ def carry_out(
         others = [] if is_old else [each for code in codes for each in code.generators()]
         seed_generators(seeds.spawn(1)[0], others)
 
-    def review() -> list[str]:
-        return [warning for code in reversed(codes) for warning in code.review()]
+    def review() -> Review:
+        warnings = [warning for code in codes for warning in code.review()]
+        inputs, notes = watch.finish()
+        return Review(warnings + notes, inputs)
 
     rng = np.random.Generator(np.random.PCG64(seeds))
     run = ReadyRun(series, index, landscape, optimizer, rng, review)
+
+    # A user's Python objective stays here, with its threads, files and generators.
+    def work_apart(evaluate: Callable[..., Any], review: Callable[[], Review]) -> T:
+        function = BatchFunction(evaluate, series.dim) if problem.codes else landscape.function
+        return work(replace(run, landscape=landscape._replace(function=function), review=review))
+
     with _in_folder(next((code.folder for code in codes if code.folder), None)):
-        if not any(code.is_isolated for code in codes):
-            return work(run)
-        if not problem.codes:
-            return in_own_process(lambda: work(run))
-
-        # A user's Python objective stays here, with its threads, files and generators.
-        def work_apart(evaluate: Callable[..., Any], review: Callable[[], list[str]]) -> T:
-            remote = landscape._replace(function=BatchFunction(evaluate, series.dim))
-            return work(replace(run, landscape=remote, review=review))
-
-        return in_own_process(work_apart, landscape.function, review)
+        if any(code.is_isolated for code in codes):
+            return in_own_process(work_apart, landscape.function, review)
+        return work(run)
 
 
 @contextlib.contextmanager

@@ -7,7 +7,7 @@ import platform
 import resource
 import socket
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ from cython_core.improvements import Improvements
 from cython_core.recorder import TableRecorder
 from rde_mpi import __version__
 from rde_mpi.algorithms import Entry, UserEntry
+from rde_mpi.experiment.data import Data
 from rde_mpi.experiment.running import ReadyRun, carry_out, seed_key
 from rde_mpi.problems import SUITES, TARGETS, Problem
 from rde_mpi.store import FileLost, RunInfo, RunWriter, Series, digest_of_outcome
@@ -35,15 +36,21 @@ class Destination(NamedTuple):
     populations: bool
     origin: dict[str, Any]  # joins the provenance
     approve: Callable[[Path], bool]  # whether the finished, temporary file is to be stored
+    known: Mapping[str, Any] = {}  # fields of the record that are not found out anew
 
 
 def run_and_store(
-    entry: Entry, problem: Problem, series: Series, index: int, destination: Destination
+    entry: Entry,
+    problem: Problem,
+    series: Series,
+    index: int,
+    destination: Destination,
+    data: Data | None = None,
 ) -> tuple[RunInfo, list[str]]:
     """Return the run's record, and any warnings about it."""
     destination = destination._replace(origin=_sources(entry, problem) | destination.origin)
     attempt = functools.partial(
-        carry_out, entry, problem, series, index, functools.partial(_record, destination)
+        carry_out, entry, problem, series, index, functools.partial(_record, destination), data
     )
     for _ in range(_MOST_ATTEMPTS - 1):
         with contextlib.suppress(FileLost):
@@ -60,7 +67,8 @@ def _record(destination: Destination, run: ReadyRun) -> tuple[RunInfo, list[str]
     with RunWriter(destination.path) as writer:
         recorder = TableRecorder(writer.append, destination.populations)
         objective = run.optimize(recorder, improvements)
-        warnings = run.warnings(objective)
+        warnings, inputs = run.review()
+        warnings += run.warnings(objective)
         recorder.finish()
         curve_evals, curve = objective.checkpoints()
         curve = curve - offset
@@ -82,6 +90,7 @@ def _record(destination: Destination, run: ReadyRun) -> tuple[RunInfo, list[str]
             n_generations=recorder.n_generations,
             has_populations=destination.populations and recorder.n_generations > 0,
             outcome_digest=digest_of_outcome(objective.best_x, curve),
+            **{**inputs, **destination.known},
             provenance={
                 **_machine(),
                 "isa": instruction_set(),
@@ -116,7 +125,14 @@ def _sources(entry: Entry, problem: Problem) -> dict[str, Any]:
             sources["algorithm_settings"] = entry.found
     if recipe := problem.recipe():
         sources["problem_source"] = recipe
+    if packages := packages_of(entry, problem):
+        sources["packages"] = packages
     return sources
+
+
+def packages_of(entry: Entry, problem: Problem) -> dict[str, str]:
+    codes = entry.codes + problem.codes
+    return {name: version for code in codes for name, version in code.packages.items()}
 
 
 @functools.cache

@@ -10,7 +10,7 @@ import numpy as np
 from rde_mpi.console import count, format_bytes, format_table, printable, say
 from rde_mpi.experiment.disk import Forecast
 from rde_mpi.experiment.job import Job
-from rde_mpi.experiment.oddities import Oddities, marks
+from rde_mpi.experiment.oddities import Oddities, marks, without_effect
 from rde_mpi.parallel import Finished, Task
 from rde_mpi.problems import ERROR_FLOOR, below_optimum_warning
 from rde_mpi.store import Caution
@@ -69,6 +69,8 @@ class Tally:
             self.clear_progress()
             elapsed = _clock(time.monotonic() - self._started)
             say(f"Finished {count(self._n_done, 'run')} in {elapsed}")
+        for warning in without_effect(self.job, self._finished):
+            say(printable(warning))
         if below := [run.error for run in self._finished if run.error < -ERROR_FLOOR]:
             say(f"warning: {below_optimum_warning(min(below))}")
 
@@ -106,7 +108,15 @@ class Tally:
             mean = f"{np.mean(outcomes):.2E}"
             sd = f"{np.std(outcomes, ddof=1):.2E}" if len(runs) > 1 else "-"
         function = f"{plan.function}{f'/{plan.instance}' if plan.instance != 1 else ''}"
-        return [plan.algorithm, str(plan.dim), function, str(len(runs)), mean, sd, marks(runs)]
+        return [
+            plan.algorithm,
+            str(plan.dim),
+            function,
+            str(len(runs)),
+            mean,
+            sd,
+            marks(plan, runs),
+        ]
 
 
 def _clock(seconds: float) -> str:

@@ -9,7 +9,7 @@ from rde_mpi.problems.conventions import (
     official_number,
     paper_number,
 )
-from rde_mpi.problems.describing import Problem, suite_problems, user_problems
+from rde_mpi.problems.describing import Problem, UserProblem, suite_problems, user_problems
 from rde_mpi.problems.release_0_1 import MinionpyProblem
 from rde_mpi.problems.suites import ALIASES, DEFAULT_RUNS, SUITES, Landscape, Suite, find_suite
 
@@ -24,6 +24,7 @@ __all__ = [
     "MinionpyProblem",
     "Problem",
     "Suite",
+    "UserProblem",
     "below_optimum_warning",
     "every_thousandth",
     "find_suite",

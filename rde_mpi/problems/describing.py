@@ -1,7 +1,7 @@
 """The problems of a job: light descriptions from which any process can build the function."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,9 +9,11 @@ from cython_core.function import BatchFunction
 from rde_mpi.errors import InputError
 from rde_mpi.problems.callables import parse_bounds, point_by_point
 from rde_mpi.problems.suites import ALIASES, SUITES, Landscape, find_suite
+from rde_mpi.store import Run, read_source
 from rde_mpi.usercode import Ask, Passed, PythonCode, UserCode, ask_here, digest_of, examine
 
 Box = tuple[tuple[float, float], ...]
+Wrap = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,8 @@ class Problem:
     def default_budget(self) -> int:
         return SUITES[self.suite].budget(self.dim)
 
-    def build(self) -> Landscape:
+    def build(self, wrap: Wrap | None = None) -> Landscape:
+        """`wrap` is given a user's function of batches, and returns the one to call."""
         return SUITES[self.suite].build(self.function, self.instance, self.dim)
 
     def recipe(self) -> dict[str, Any] | None:
@@ -47,22 +50,41 @@ class UserProblem(Problem):
     bounds: Box
     optimum: float | None
     vectorized: bool
+    stored_as: str = ""  # the fingerprint of stored runs on it, if that is another
 
     @property
     def codes(self) -> list[UserCode]:
         return [self.code]
 
     def identity(self) -> dict[str, Any]:
-        own = {"problem_hash": self.code.source_hash, "problem_fingerprint": self.code.fingerprint}
-        return {name: digest_of(repr((own[name], self.bounds, self.optimum))) for name in own}
+        return {
+            "problem_hash": self._digest(self.code.source_hash),
+            "problem_fingerprint": self.stored_as or self._digest(self.code.fingerprint),
+        }
+
+    def is_version(self, stored: Run) -> bool:
+        """Whether it is the problem that release 0.2.0 stored under another fingerprint."""
+        if stored.problem_fingerprint in map(self._digest, self.code.former_fingerprints):
+            return True
+        recipe = stored.provenance["problem_source"]
+        is_declared_alike = (
+            _as_pairs(recipe["bounds"]) == self.bounds and recipe["optimum"] == self.optimum
+        )
+        return is_declared_alike and self.code.is_in(
+            read_source(stored, stored.problem_fingerprint)
+        )
+
+    def _digest(self, of_code: str) -> str:
+        return digest_of(repr((of_code, self.bounds, self.optimum)))
 
     @property
     def default_budget(self) -> int:
         return 10_000 * self.dim
 
-    def build(self) -> Landscape:
+    def build(self, wrap: Wrap | None = None) -> Landscape:
         function = self.code.for_new_run()
-        batch = BatchFunction(function if self.vectorized else point_by_point(function), self.dim)
+        of_batch = function if self.vectorized else point_by_point(function)
+        batch = BatchFunction(wrap(of_batch) if wrap else of_batch, self.dim)
         optimum = math.nan if self.optimum is None else self.optimum
         return Landscape(batch, *parse_bounds(self.bounds), optimum)
 

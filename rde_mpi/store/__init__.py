@@ -23,6 +23,7 @@ from rde_mpi.store.layout import (
     series_folder,
     set_aside,
 )
+from rde_mpi.store.outputs import Outputs
 from rde_mpi.store.packing import merge, write_packed
 from rde_mpi.store.progress import evals_to_reach, initial_error, read_progress
 from rde_mpi.store.records import (
@@ -59,6 +60,7 @@ __all__ = [
     "Caution",
     "FileLost",
     "Floats",
+    "Outputs",
     "PathArgument",
     "Plan",
     "Results",

@@ -80,6 +80,9 @@ class RunInfo(Series):
     n_generations: int = 0
     has_populations: bool = False
     outcome_digest: str = ""  # of the best point and the curve
+    # The data that a user's algorithm and problem used, by name. None if that was not recorded.
+    inputs: dict[str, dict[str, Any]] | None = None
+    problem_inputs: dict[str, dict[str, Any]] | None = None
     provenance: dict[str, Any] = field(default_factory=dict)
 
 
@@ -118,6 +121,8 @@ def decode(kind: type[RecordT], content: dict[str, Any]) -> RecordT:
 
 def is_same_problem(one: Series, other: Series) -> bool:
     """Whether two series on a user's problem met the same version of it."""
+    if _unlike_data(one, other, "problem_inputs"):
+        return False
     if one.problem_fingerprint and other.problem_fingerprint:
         return one.problem_fingerprint == other.problem_fingerprint
     return one.problem_hash == other.problem_hash
@@ -137,6 +142,9 @@ def differences(stored: Series, wanted: Series) -> list[str]:
     builds = old.pop("build_hash"), new.pop("build_hash")
     if all(builds) and builds[0] != builds[1]:
         old["source_hash"], new["source_hash"] = builds
+    for kind in ("inputs", "problem_inputs"):
+        for name, digests in _unlike_data(stored, wanted, kind).items():
+            old[f"content of {name}"], new[f"content of {name}"] = digests
     return [
         f"{name} (stored {old.get(name)!r}, now {new.get(name)!r})"
         for name in old | new
@@ -144,3 +152,10 @@ def differences(stored: Series, wanted: Series) -> list[str]:
         if name != "params" and old.get(name) != new.get(name)
         and repr(old.get(name)) != repr(new.get(name))
     ]  # fmt: skip
+
+
+def _unlike_data(one: Series, other: Series, kind: str) -> dict[str, tuple[str, str]]:
+    """Return both digests of each file that two runs read with another content."""
+    ours, theirs = getattr(one, kind, None) or {}, getattr(other, kind, None) or {}
+    pairs = {name: (ours[name]["sha256"], theirs[name]["sha256"]) for name in ours.keys() & theirs}
+    return {name: pair for name, pair in sorted(pairs.items()) if pair[0] != pair[1]}

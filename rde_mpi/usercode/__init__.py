@@ -3,6 +3,7 @@
 from rde_mpi.usercode.archive import unpack_sources
 from rde_mpi.usercode.code import Ask, UserCode, ask_here
 from rde_mpi.usercode.examining import MATLAB_SUFFIX, SUFFIXES, examine
+from rde_mpi.usercode.files import Files, Stamp, Use, absolute, stamp_of
 from rde_mpi.usercode.guarding import UsersObjective
 from rde_mpi.usercode.hashing import digest_of
 from rde_mpi.usercode.isolation import in_own_process
@@ -21,12 +22,16 @@ __all__ = [
     "MATLAB_SUFFIX",
     "SUFFIXES",
     "Ask",
+    "Files",
     "Parcel",
     "Passed",
     "PythonCode",
+    "Stamp",
     "Survey",
+    "Use",
     "UserCode",
     "UsersObjective",
+    "absolute",
     "ask_here",
     "delivered",
     "digest_of",
@@ -35,5 +40,6 @@ __all__ = [
     "library_flags",
     "look_first_in",
     "seed_generators",
+    "stamp_of",
     "unpack_sources",
 ]

@@ -54,3 +54,13 @@ def unpack_sources(archive: bytes, folder: Path) -> tuple[str, list[Path]]:
         raise InputError(f"the stored source is damaged ({error}); use your own copy") from error
     is_file = (folder / reference.rpartition(":")[0]).is_file()
     return str(folder / reference) if is_file else reference, [folder / f for f in folders]
+
+
+def members_of(archive: bytes) -> dict[Path, bytes]:
+    """Return nothing for one that is damaged."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(archive)) as members:
+            small = (each for each in members.infolist() if each.file_size <= _LARGEST_FILE)
+            return {Path(member.filename): members.read(member) for member in small}
+    except (zipfile.BadZipFile, zlib.error):
+        return {}

@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from rde_mpi.errors import InputError
+from rde_mpi.usercode.files import Files, Overwriting
 
 # Makes `function(*arguments)` in a worker. The planning process never runs a user's code.
 Ask = Callable[..., Any]
@@ -42,6 +43,10 @@ class UserCode(ABC):
     globals_used: tuple[str, ...] = ()  # those whose values are in its fingerprint
     remarks: tuple[str, ...] = ()  # for the user, before the job starts
     missing: tuple[str, ...] = ()  # the modules for want of which each run would fail
+    former_fingerprints: tuple[str, ...] = ()  # that release 0.2.0 gave it
+    named: Files = field(default_factory=Files)  # in its source, and perhaps read unseen
+    imported: Files = field(default_factory=Files)  # what it used as it was loaded
+    packages: dict[str, str] = field(default_factory=dict)  # the versions of those it uses
 
     # Whether each run needs a process of its own.
     is_isolated = False
@@ -53,6 +58,15 @@ class UserCode(ABC):
         """Its file, if it was given as one."""
         return Path(self.reference.rpartition(":")[0])
 
+    @property
+    def home(self) -> Path:
+        """The folder with which its data is expected to move."""
+        return self.path.parent
+
+    def is_in(self, archive: bytes | None) -> bool:
+        """Whether that stored source is this code, whatever its fingerprint was then."""
+        return False
+
     def fit(self, given: dict[str, Any], dim: int, max_evals: int) -> tuple[dict[str, Any], str]:
         """Check the parameters. Return any more that the budget calls for, and a word on them."""
         return {}, ""
@@ -63,6 +77,12 @@ class UserCode(ABC):
     @abstractmethod
     def for_new_run(self) -> Callable[..., Any]:
         """Return the callable, with no trace of earlier runs."""
+
+    def watched(
+        self, function: Callable[..., Any], on_overwrite: Overwriting
+    ) -> tuple[Callable[..., Any], Files]:
+        """Return a function that calls this code's, and the files that it is seen to use."""
+        return function, Files()
 
     @property
     def folder(self) -> Path | None:

@@ -101,28 +101,21 @@ def test_a_seed_that_cannot_be_repeated_is_found(text, line):
     assert line_of_clock_seed(ast.parse(text)) == line
 
 
-def test_what_a_files_fingerprint_cannot_cover_is_said(rde, write):
-    write("sizes.txt", "1")
+def test_code_that_is_loaded_only_in_a_run_counts_as_its_data(rde, write):
     write("hidden.py", "")
     write("pasted.py", "")
-    write("later.json", "")
     write("mine.py", """
-        SIZE = int(open("sizes.txt").read())
         def f(problem, rng):
             __import__("hid" + "den")
-            exec(open("pasted.py").read())
-            open("later.json").read()
+            exec(open(f"pasted.{'py'}").read())
             random.seed(time.time())
-            problem([SIZE] * 10)
+            problem([1] * 10)
         import random, time
         """)  # fmt: skip
-    said = rde(JOB).err
-    assert "line 6 of mine.py seems to seed from the clock or the system" in said
-    assert "does not cover the data in sizes.txt" in said
-    assert "does not cover the data in later.json;" in said
-    assert "hidden.py was loaded only during a run" in said
-    assert "pasted.py was loaded only during a run" in said
-    assert said.count("loaded only") == 2
+    assert "line 4 of mine.py seems to seed from the clock or the system" in rde(JOB).err
+    assert list(open_results("results")[0].inputs) == ["hidden.py", "pasted.py"]
+    write("hidden.py", "SIZE = 2")
+    assert "hidden.py changed" in rde(JOB, status=2).err
 
 
 def test_a_module_that_is_edited_before_a_run_imports_it_stores_nothing(rde, write):

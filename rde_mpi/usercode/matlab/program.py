@@ -11,6 +11,7 @@ from rde_mpi.checks import whole_number
 from rde_mpi.errors import InputError
 from rde_mpi.usercode.archive import pack_sources
 from rde_mpi.usercode.code import UserCode, edited_meanwhile, read_file
+from rde_mpi.usercode.files import files_named
 from rde_mpi.usercode.guarding import UsersObjective
 from rde_mpi.usercode.hashing import digest_of
 from rde_mpi.usercode.matlab import tokens
@@ -81,9 +82,11 @@ def examine_matlab(reference: str) -> MatlabCode:
             f"`function {path.stem}(problem)`; write one of the second form that calls yours"
         )
     _check_no_evaluator(path.parent)
-    literals = (
-        t[1:-1] for own in lines.values() for line in own.values() for t in line if t[0] in "'\""
-    )
+    words = [token for own in lines.values() for line in own.values() for token in line]
+    literals = [word[1:-1] for word in words if word[0] in "'\""]
+    named = files_named(literals, words, [path.parent])
+    named.used = {file: use for file, use in named.used.items() if file not in sources}
+    named.may_write_unseen |= "save" in words
     seeding = {file: tokens.line_of_clock_seed(own) for file, own in lines.items()}
     digests = {file: _digest(file, source) for file, source in sources.items()}
     roles = roles_of(arguments) if len(arguments) == 6 else []
@@ -100,6 +103,7 @@ def examine_matlab(reference: str) -> MatlabCode:
         else parameters_named(literals),
         archive=pack_sources(sources, reference),
         remarks=tuple(remarks),
+        named=named,
         roles=roles,
         digests=digests,
     )

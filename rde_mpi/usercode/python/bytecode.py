@@ -25,6 +25,7 @@ class Usage(NamedTuple):
     globals: list[str]
     names: list[str]  # attributes too
     imports: list[tuple[str, int, tuple[str, ...]]]  # module, level and members
+    texts: list[str]
 
 
 def digest_code(code: CodeType) -> str:
@@ -51,7 +52,7 @@ def digest_code(code: CodeType) -> str:
 
 
 def usage_of(code: CodeType) -> Usage:
-    usage = Usage([], [], [])
+    usage = Usage([], [], [], [])
     for each in _with_nested(code):
         steps = _steps(each)
         usage.names.extend(each.co_names)
@@ -60,6 +61,9 @@ def usage_of(code: CodeType) -> Usage:
                 usage.globals.append(step.argval)
             elif step.opname == "IMPORT_NAME":
                 usage.imports.append((step.argval, steps[i - 2].argval, steps[i - 1].argval or ()))
+            elif step.opname.endswith("_CONST"):
+                constants = step.argval if isinstance(step.argval, tuple) else [step.argval]
+                usage.texts.extend(each for each in constants if isinstance(each, str))
     return usage
 
 

@@ -4,16 +4,21 @@ import contextlib
 import inspect
 import json
 import textwrap
-from collections.abc import Callable, Iterable
+import time
+from collections.abc import Callable, Collection, Iterable
+from pathlib import Path
 from typing import Any
 
 from rde_mpi.usercode.archive import pack_sources
+from rde_mpi.usercode.files import Files, files_named, stamp_of
 from rde_mpi.usercode.hashing import digest_of
-from rde_mpi.usercode.programs import clock_remarks, data_remark
+from rde_mpi.usercode.programs import clock_remarks
 from rde_mpi.usercode.python import importing
 from rde_mpi.usercode.python.clocks import line_of_clock_seed
+from rde_mpi.usercode.python.locality import is_installed
+from rde_mpi.usercode.python.mentions import mentions_in, versions_of
 from rde_mpi.usercode.python.objects import name_of
-from rde_mpi.usercode.python.parcel import Passed
+from rde_mpi.usercode.python.parcel import Passed, delivered
 from rde_mpi.usercode.python.program import FileCode, PassedCode
 from rde_mpi.usercode.python.requirements import import_remarks, missing_modules
 from rde_mpi.usercode.python.sources import Source, local_sources
@@ -28,8 +33,14 @@ def examine_file(reference: str) -> FileCode:
     main, helpers = imported.main, imported.helpers
     survey = Survey(function, name)
     sources = [main, *helpers]
-    remarks = data_remark(name, imported.data_files) + _clock_remarks(sources)
     missing, doubtful = missing_modules(function)
+    remarks = _clock_remarks(sources)
+    dependencies = _dependencies(survey, sources, [name])
+    at_import = _without(imported.files, sources)
+    while_importing = range(importing.watch_imports(), time.time_ns())
+    for path in at_import.used | dependencies["named"].used:
+        if (stamp := stamp_of(path)) and stamp[2] in while_importing:
+            at_import.written.add(path)  # by a library or a program, unseen
     return FileCode(
         name=name,
         reference=reference,
@@ -41,6 +52,8 @@ def examine_file(reference: str) -> FileCode:
         missing=tuple(missing),
         digests={source.path: source.digest() for source in sources},
         variables=survey.variables,
+        imported=at_import,
+        **dependencies,
     )
 
 
@@ -59,6 +72,8 @@ def examine_passed(passed: Passed) -> PassedCode:
             "runs; if results depend on it and it changes, start its runs afresh"
         )
     missing, doubtful = missing_modules(function)
+    project = delivered().project
+    spelled_out = Survey(function, name) if survey.has_project_paths else survey
     return PassedCode(
         name=name,
         reference="",
@@ -72,7 +87,28 @@ def examine_passed(passed: Passed) -> PassedCode:
         variables={},
         globals_used=tuple(survey.data_variables),
         passed=passed,
+        project_folder=project.folder,
+        former_fingerprints=(digest_of(spelled_out.digest, *_digests_by_name(sources.values())),),
+        **_dependencies(survey, sources.values(), survey.names, project.folder),
     )
+
+
+def _dependencies(
+    survey: Survey, sources: Collection[Source], names: Iterable[str], *homes: Path
+) -> dict[str, Any]:
+    texts, words, imports = mentions_in(sources, names)
+    folders = [*homes, *(source.path.parent for source in sources)]
+    named = files_named(texts | survey.texts, words | survey.names, folders)
+    return {
+        "named": _without(named, sources),
+        "packages": versions_of(imports | survey.imports | survey.libraries),
+    }
+
+
+def _without(files: Files, sources: Collection[Source]) -> Files:
+    covered = {source.path for source in sources}
+    used = {p: use for p, use in files.used.items() if p not in covered and not is_installed(p)}
+    return Files(used, set(files.written), files.updated, files.may_write_unseen)
 
 
 def _clock_remarks(sources: Iterable[Source]) -> list[str]:

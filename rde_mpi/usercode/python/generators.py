@@ -6,6 +6,7 @@ import random
 import sys
 import traceback
 from collections.abc import Callable, Iterable
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -71,6 +72,7 @@ class _Entropy:
 
     def restart(self, seed: bytes) -> None:
         self._seed = seed
+        self.unseeder: FrameType | None = None  # the call that last gave NumPy no seed
         self._streams: dict[str, random.Random] = {}
 
     def bits(self, n: int) -> int:
@@ -92,9 +94,25 @@ def _entropy() -> _Entropy:
     random.Random.seed = seed  # type: ignore[method-assign]
     random.seed = built_in_generator("random").seed
     vars(np.random.bit_generator)["randbits"] = entropy.bits
+    if "numba" not in sys.modules:  # which knows the function that it first met, and no other
+        np.random.seed = _never_unseeding(np.random.seed, entropy)  # type: ignore[assignment]
     # Or a user's processes would draw alike.
     os.register_at_fork(after_in_child=lambda: entropy.restart(os.urandom(16)))
     return entropy
+
+
+def _never_unseeding(original: Callable[..., None], entropy: _Entropy) -> Callable[..., None]:
+    """A library that calls `seed()` may mix the clock into a draw, and seed again with that."""
+
+    def seed(seed: Any = None) -> None:
+        caller = sys._getframe(1)
+        is_from_clock = entropy.unseeder is caller and _calling_package()
+        entropy.unseeder = caller if seed is None else None
+        original(None if is_from_clock else seed)
+
+    # So that it is pickled by that name.
+    seed.__module__, seed.__qualname__ = "numpy.random", "seed"
+    return seed
 
 
 def _calling_package() -> str:

@@ -6,6 +6,7 @@ import importlib
 import importlib.util
 import os
 import sys
+import time
 import traceback
 import types
 from collections.abc import Callable, Sequence
@@ -16,6 +17,7 @@ from typing import Any
 
 from rde_mpi.errors import InputError
 from rde_mpi.usercode.code import read_file
+from rde_mpi.usercode.files import Files, absolute
 from rde_mpi.usercode.hashing import digest_of
 from rde_mpi.usercode.python.generators import seed_for_import
 from rde_mpi.usercode.python.locality import adopt, file_of, is_local
@@ -23,8 +25,8 @@ from rde_mpi.usercode.python.reading import Reading, note_read
 from rde_mpi.usercode.python.sources import Source, find_top_level, local_sources
 
 executed: dict[Path, Source] = {}  # every local module that this process ran, as it ran it
-# The code that each of those read or imported as it ran, which no import statement need name.
-_brought: dict[Path, list[Path]] = {}
+# What each of those read or imported as it ran, which no import statement need name.
+_readings: dict[Path, Reading] = {}
 _claimed: set[str] = set()  # the names of modules that earlier files use, or may in a run
 
 
@@ -33,7 +35,7 @@ class Imported:
     module: types.ModuleType
     main: Source
     helpers: list[Source]
-    data_files: list[Path]
+    files: Files  # that they used as they were imported
     folder: Path | None  # the current one, if the import changed it
 
 
@@ -41,20 +43,17 @@ class _UncachedLoader(SourceFileLoader):
     """A .pyc passes for current after an edit in the same second that keeps the file's size."""
 
     def get_code(self, name: str) -> types.CodeType:
-        path = Path(self.path)
+        path = absolute(self.path)
         executed[path] = Source(name, path, path.read_bytes())
         if b"__import__" in executed[path].content:
             _watch_builtin_import()
         return compile(executed[path].content, self.path, "exec", dont_inherit=True)
 
     def exec_module(self, module: types.ModuleType) -> None:
-        reading = Reading()
-        try:
+        with Reading().under_way() as reading:
             super().exec_module(module)
-        finally:
-            reading.stop()
-        _brought[Path(self.path)] = reading.code()
-        for path in _brought[Path(self.path)]:
+        _readings[absolute(self.path)] = reading
+        for path in reading.code():
             if path not in executed:  # as by `exec`, or by a loader of the user's own
                 executed[path] = Source(_real_name(path), path, read_file(path))
 
@@ -71,7 +70,8 @@ class _LocalFinder:
 
 
 @functools.cache
-def watch_imports() -> None:
+def watch_imports() -> int:
+    """Return the time since which this process does so."""
     sys.meta_path.insert(0, _LocalFinder)
     original = importlib.import_module
 
@@ -81,6 +81,7 @@ def watch_imports() -> None:
         return module
 
     importlib.import_module = import_module
+    return time.time_ns()
 
 
 @functools.cache
@@ -121,7 +122,7 @@ def import_place(place: str) -> Imported:
     """Import `/path/file.py` or `module`. Afterwards the current folder is as it was."""
     watch_imports()
     seed_for_import()
-    home, reading = Path.cwd(), Reading()
+    home = Path.cwd()
     try:
         module = _import_file(Path(place)) if place.endswith(".py") else _import_module(place)
         folder = Path.cwd()
@@ -134,16 +135,18 @@ def import_place(place: str) -> Imported:
             f"cannot import {place}: {type(error).__name__}{where}: {error}"
         ) from error
     finally:
-        reading.stop()
         os.chdir(home)
     # A relative entry would mean another folder in each run.
     sys.path[:] = [str(folder / entry) for entry in sys.path]
-    path = Path(file_of(module) or module.__name__)
-    content = path.read_bytes() if file_of(module) else module.__name__.encode()
+    file = file_of(module)
+    path = absolute(file) if file else Path(module.__name__)
+    content = path.read_bytes() if file else module.__name__.encode()
     main = executed.get(path) or Source(module.__name__, path, content)
-    helpers, data_files = _helpers_of(main), reading.data([path.parent])
+    helpers, files = _helpers_of(main), Files()
+    for source in (main, *helpers):
+        files.add(_readings.get(source.path, Files()))
     _claimed.update(source.name.partition(".")[0] for source in (main, *helpers))
-    return Imported(module, main, helpers, data_files, None if folder == home else folder)
+    return Imported(module, main, helpers, files, None if folder == home else folder)
 
 
 def _helpers_of(main: Source) -> list[Source]:
@@ -152,7 +155,8 @@ def _helpers_of(main: Source) -> list[Source]:
     while new:
         names = {name for source in new for name in (*source.imports(), source.package) if name}
         named = local_sources(names)
-        brought = (path for source in new for path in _brought.get(source.path, ()))
+        readings = (_readings[source.path] for source in new if source.path in _readings)
+        brought = (path for reading in readings for path in reading.code())
         paths = sorted({*named, *brought} - found.keys())
         new = [executed.get(path) or named[path] for path in paths]
         found.update(zip(paths, new, strict=True))

@@ -1,5 +1,7 @@
 """Which modules are the user's own, as opposed to Python's, installed ones and ours."""
 
+import contextlib
+import csv
 import functools
 import os
 import sys
@@ -27,11 +29,35 @@ def adopt(place: Path) -> None:
 def is_local(file: str | None) -> bool:
     if not file or not os.path.isfile(file):  # noqa: PTH113
         return False
-    path = Path(file).resolve()
+    return not is_installed(Path(file))
+
+
+def is_installed(file: Path) -> bool:
+    path = file.resolve()
     if any(map(path.is_relative_to, _adopted)):
+        return False
+    if {"site-packages", "dist-packages"} & {*path.parts} or any(
+        map(path.is_relative_to, _NOT_LOCAL)
+    ):
         return True
-    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
-    return not is_installed and not any(map(path.is_relative_to, _NOT_LOCAL))
+    folders = _resolved(tuple(sys.path))
+    return any(path in _installed_into(folder) for folder in filter(path.is_relative_to, folders))
+
+
+@functools.lru_cache(maxsize=1)
+def _resolved(entries: tuple[str, ...]) -> list[Path]:
+    return [Path(entry).resolve() for entry in entries]
+
+
+@functools.cache
+def _installed_into(folder: Path) -> set[Path]:
+    """Return the files that `pip install --target` put there."""
+    files: set[Path] = set()
+    with contextlib.suppress(OSError, ValueError, csv.Error):
+        for record in folder.glob("*.dist-info/RECORD"):
+            rows = csv.reader(record.read_text(encoding="utf-8").splitlines())
+            files.update(folder / row[0] for row in rows if row)
+    return files
 
 
 def file_of(module: types.ModuleType) -> str | None:

@@ -30,6 +30,7 @@ from rde_mpi.usercode.python.forking import (
 from rde_mpi.usercode.python.generators import BUILT_IN_NAMES, built_in_generator, seed_for_import
 from rde_mpi.usercode.python.importing import watch_imports
 from rde_mpi.usercode.python.objects import name_of
+from rde_mpi.usercode.python.project import Project
 from rde_mpi.usercode.python.survey import Survey
 
 _open: ContextVar["Parcel"] = ContextVar("parcel")  # not a global, as threads may each start a job
@@ -62,7 +63,8 @@ class Passed:
 class Parcel:
     def __init__(self, items: list[Any], n_threads: int = 1, *, prefers_fork: bool = False) -> None:
         self.items, self._n_threads, self._prefers_fork = items, n_threads, prefers_fork
-        self._delivery: tuple[bytes, list[str], tuple] | None = None
+        self.project = Project.of_this_program()
+        self._delivery: tuple[bytes, list[str], tuple, Project] | None = None
         self._needs_fork = False
 
     def __enter__(self) -> "Parcel":
@@ -75,7 +77,7 @@ class Parcel:
     @functools.cached_property
     def surveys(self) -> list[Survey]:
         """Made once in each process, since an item may hold gigabytes."""
-        return [Survey(item, name_of(item)) for item in self.items]
+        return [Survey(item, name_of(item), self.project) for item in self.items]
 
     def hire(self) -> Worker:
         """Return a worker to which the items are `delivered`."""
@@ -106,13 +108,13 @@ class Parcel:
         for pickled in _pickles(self):
             worker = Worker(self._n_threads).admit_foreign_code()
             try:
-                worker.call(_unpack, pickled, digests, settings)
+                worker.call(_unpack, pickled, digests, settings, self.project)
             except BaseException as error:
                 end_workers([worker], are_idle=False)
                 if not isinstance(error, InputError | CommandFailed):
                     raise
             else:
-                self._delivery = pickled, digests, settings
+                self._delivery = pickled, digests, settings, self.project
                 return worker
         return None
 
@@ -155,11 +157,12 @@ def _callers_settings() -> tuple:
     return errors, built_in
 
 
-def _unpack(pickled: bytes, digests: list[str], settings: tuple) -> None:
+def _unpack(pickled: bytes, digests: list[str], settings: tuple, project: Project) -> None:
     watch_imports()
     seed_for_import()
     home = os.getcwd()  # noqa: PTH109
     _open.set(Parcel(pickle.loads(pickled)))
+    delivered().project = project
     os.chdir(home)  # the caller has been through any `chdir` of its modules already
     errors, filters = settings
     np.seterr(**errors)

@@ -1,5 +1,6 @@
 """A Python callable in a worker: loaded once, put back before each run, and reviewed after it."""
 
+import functools
 import inspect
 from abc import abstractmethod
 from collections.abc import Callable
@@ -8,12 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from rde_mpi.errors import InputError
+from rde_mpi.usercode.archive import members_of
 from rde_mpi.usercode.code import UserCode, edited_meanwhile
-from rde_mpi.usercode.programs import data_remark
+from rde_mpi.usercode.files import Files, Overwriting
 from rde_mpi.usercode.python import importing
 from rde_mpi.usercode.python.parcel import Passed
 from rde_mpi.usercode.python.pristine import Pristine
 from rde_mpi.usercode.python.reading import Reading
+from rde_mpi.usercode.python.sources import Source
 from rde_mpi.usercode.python.survey import Survey
 
 
@@ -23,12 +26,10 @@ class _Loaded:
     survey: Survey
     pristine: Pristine | None
     has_run: bool = False
-    reading: Reading | None = None
     warnings: list[str] = field(default_factory=list)
 
 
 _loaded: dict[object, _Loaded] = {}  # in a worker
-_covered: set[Path] = set()  # the files that some fingerprint of the job covers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +64,6 @@ class PythonCode(UserCode):
     def prepare(self) -> None:
         if self._key in _loaded:
             return
-        _covered.update(self.digests)
         function = self.find()
         self._check_unedited()
         survey = self._survey()
@@ -84,10 +84,13 @@ class PythonCode(UserCode):
     def for_new_run(self) -> Callable[..., Any]:
         self.prepare()
         loaded = _loaded[self._key]
-        function = loaded.pristine.restored() if loaded.pristine else loaded.function
-        if not loaded.has_run:
-            loaded.reading = Reading()
-        return function
+        return loaded.pristine.restored() if loaded.pristine else loaded.function
+
+    def watched(
+        self, function: Callable[..., Any], on_overwrite: Overwriting
+    ) -> tuple[Callable[..., Any], Files]:
+        reading = Reading(on_overwrite, self.digests)
+        return functools.partial(reading.call_alone, function), reading
 
     def generators(self) -> list[Any]:
         return _loaded[self._key].survey.global_generators
@@ -96,25 +99,17 @@ class PythonCode(UserCode):
         self._check_unedited()
         loaded = _loaded[self._key]
         warnings, loaded.warnings = loaded.warnings, []
-        used = set(importing.executed)
-        if reading := loaded.reading:
-            loaded.has_run, loaded.reading = True, None
-            reading.stop()
-            used.update(reading.code())
-            warnings += data_remark(self.name, reading.data([path.parent for path in self.digests]))
+        if not loaded.has_run:
+            loaded.has_run = True
             warnings += self._changed_globals(loaded)
-        for path in sorted(used - _covered):
-            _covered.add(path)
-            warnings.append(
-                f"warning: {path} was loaded only during a run, so an edit of it would go "
-                "unnoticed; name it in an import statement"
-            )
         return warnings
 
     def _changed_globals(self, loaded: _Loaded) -> list[str]:
         survey = loaded.survey
         inherited = {k: v for k, v in survey.variables.items() if k not in survey.restored}
-        changed = inherited and _changed(inherited, Survey(loaded.function, self.name))
+        changed = inherited and _changed(
+            inherited, Survey(loaded.function, self.name, survey.project)
+        )
         note = (
             f"note: a run of {self.name} changed the global {changed}, which the next run "
             "inherits; if results depend on that, set it inside the call"
@@ -136,6 +131,16 @@ class PythonCode(UserCode):
 
 @dataclass(frozen=True, kw_only=True)
 class FileCode(PythonCode):
+    @property
+    def home(self) -> Path:
+        return next(iter(self.digests)).parent
+
+    def is_in(self, archive: bytes | None) -> bool:
+        # Release 0.2.0 counted some modules twice, and some installed ones as the user's.
+        members = members_of(archive).items() if archive else ()
+        stored = {(path.name, Source("", path, content).digest()) for path, content in members}
+        return stored >= {(path.name, digest) for path, digest in self.digests.items()}
+
     def find(self) -> Callable[..., Any]:
         return importing.function_at(self.reference)
 
@@ -147,10 +152,11 @@ class FileCode(PythonCode):
 @dataclass(frozen=True, kw_only=True)
 class PassedCode(PythonCode):
     passed: Passed
+    project_folder: Path
 
-    def prepare(self) -> None:
-        _covered.update(importing.executed)  # what arrived with it is in its fingerprint
-        super().prepare()
+    @property
+    def home(self) -> Path:
+        return self.project_folder
 
     def find(self) -> Callable[..., Any]:
         return self.passed.function

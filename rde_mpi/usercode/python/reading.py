@@ -1,53 +1,83 @@
-"""Notice the files that a user's Python code reads."""
+"""Notice the files that a user's Python code reads, writes and runs."""
 
 import contextlib
 import functools
 import importlib.util
 import os
 import sys
-import time
-from collections.abc import Collection
+import traceback
+from collections.abc import Collection, Iterator
 from pathlib import Path
+from typing import Any
 
-from rde_mpi.usercode.python.locality import is_local
+from rde_mpi.usercode.files import (
+    Files,
+    Overwriting,
+    Use,
+    absolute,
+    is_of_the_system,
+    program_named,
+    stamp_of,
+    words_of_command,
+)
+from rde_mpi.usercode.python.locality import is_installed, is_local
 
-_active: list[set[str]] = []
+_active: list["Reading"] = []
 
 
-class Reading:
-    """Collects local files until `stop`. Several may be under way at once."""
+class Reading(Files):
+    """Collects while it is `under_way`. Several may be at once."""
 
-    def __init__(self) -> None:
+    def __init__(
+        self, on_overwrite: Overwriting | None = None, source: Collection[Path] = ()
+    ) -> None:
+        super().__init__()
         _install_hook()
-        self._names: set[str] = set()
-        self._home, self._started = Path.cwd(), time.time()
-        _active.append(self._names)
+        self._home, self._on_overwrite = Path.cwd(), on_overwrite
+        self._source = source  # which a fingerprint covers
 
-    def stop(self) -> None:
-        _active[:] = [names for names in _active if names is not self._names]
+    @contextlib.contextmanager
+    def under_way(self) -> Iterator["Reading"]:
+        before, _active[:] = list(_active), [*_active, self]
+        try:
+            yield self
+        finally:
+            _active[:] = before
+
+    def call_alone(self, function: Any, /, *arguments: Any) -> Any:
+        """Make a call whose files are nobody else's, as a problem's are not its algorithm's."""
+        before, _active[:] = list(_active), [self]
+        try:
+            return function(*arguments)
+        finally:
+            _active[:] = before
 
     def code(self) -> list[Path]:
-        return [file for file in self._files() if file.suffix == ".py"]
+        """Return the Python files that it read. One that another program runs is data."""
+        return sorted(path for path, use in self.used.items() if path.suffix == ".py" and use.stamp)
 
-    def data(self, folders: Collection[Path]) -> list[Path]:
-        """Return those in or below the current folder or `folders`, other than code and output."""
-        return [
-            file
-            for file in self._files()
-            if any(map(file.is_relative_to, (self._home, *folders)))
-            and file.suffix != ".py"
-            and "__pycache__" not in file.parts
-            and file.stat().st_mtime < self._started
-        ]
+    def note_use(self, name: str, *, is_seen: bool = True) -> None:
+        path = absolute(_source_if_cached(name))
+        is_new = path not in self.used and path not in self._source
+        if is_new and (stamp := stamp_of(path)) and _is_the_users(path):
+            is_relative = not name.startswith("/") and Path.cwd() == self._home
+            self.used[path] = Use(is_relative, stamp if is_seen else None)
 
-    def _files(self) -> list[Path]:
-        names = set(map(_source_if_cached, list(self._names)))
-        return sorted(Path(name) for name in names if Path(name).is_file() and is_local(name))
+    def note_write(self, name: str) -> None:
+        path = absolute(name)
+        if path not in self.written and _is_the_users(path):
+            self.written.add(path)
+            if self._on_overwrite and stamp_of(path):
+                self._on_overwrite(path)
 
 
-def note_read(name: str | bytes | os.PathLike) -> None:
-    for names in _active:
-        names.add(os.path.abspath(os.fsdecode(name)))  # noqa: PTH100
+def note_read(name: str) -> None:
+    for reading in _active:
+        reading.note_use(name)
+
+
+def _is_the_users(path: Path) -> bool:
+    return not (is_of_the_system(path) or "__pycache__" in path.parts or is_installed(path))
 
 
 def _source_if_cached(name: str) -> str:
@@ -62,9 +92,66 @@ def _install_hook() -> None:
 
 
 def _hear(event: str, arguments: tuple) -> None:
-    if _active and event in ("open", "ctypes.dlopen"):
-        is_read = event != "open" or arguments[2] & os.O_ACCMODE == os.O_RDONLY
-        # Warnings, tracebacks and `inspect` read source through that module, only to show it.
-        is_quoted = getattr(sys._getframe().f_back, "f_globals", {}).get("__name__") == "tokenize"
-        if is_read and not is_quoted and isinstance(arguments[0], str | bytes | os.PathLike):
-            note_read(arguments[0])
+    if _active and event in _LISTENERS and not _is_a_librarys_business():
+        with contextlib.suppress(OSError, TypeError, ValueError):  # as for a file's number
+            for reading in list(_active):
+                _LISTENERS[event](reading, *arguments)
+
+
+def _is_a_librarys_business() -> bool:
+    """Whether a package sets itself up, source is quoted for a warning, or we look at a file."""
+    for frame, _ in traceback.walk_stack(sys._getframe(2)):
+        file = frame.f_code.co_filename
+        if frame.f_globals.get("__name__") in ("tokenize", is_local.__module__):
+            return True
+        if is_local(file) or frame.f_globals.get("__name__") == "__main__":
+            return False
+        if frame.f_code.co_name == "<module>" and not file.startswith("<"):
+            return True
+    return False
+
+
+def _opened(reading: Reading, file: Any, mode: object, flags: int) -> None:
+    name = os.fsdecode(file)
+    if flags & (os.O_WRONLY | os.O_TRUNC | os.O_APPEND | os.O_EXCL):
+        reading.note_write(name)
+    elif flags & os.O_RDWR:
+        _connected(reading, name)
+    else:
+        reading.note_use(name)
+
+
+def _connected(reading: Reading, file: Any) -> None:
+    name = os.fsdecode(file)
+    reading.updated.add(absolute(name))
+    if stamp_of(Path(name)):
+        reading.note_use(name)
+    else:
+        reading.note_write(name)
+
+
+def _started(reading: Reading, command: Any, folder: Any = None) -> None:
+    reading.may_write_unseen = True
+    parts = [command] if isinstance(command, str | bytes | os.PathLike) else command
+    texts = [os.fsdecode(part) for part in parts]
+    words = [word for text in texts for word in (text, *words_of_command(text))]
+    if words and (program := program_named(words[0])) and not _is_python(program):
+        reading.note_use(str(program) if "/" not in words[0] else words[0], is_seen=False)
+    for word in words:
+        if not _is_python(Path(word)):
+            reading.note_use(str(Path(os.fsdecode(folder or "."), word)), is_seen=False)
+
+
+def _is_python(program: Path) -> bool:
+    return os.path.realpath(program) == os.path.realpath(sys.executable)
+
+
+_LISTENERS: dict[str, Any] = {
+    "open": _opened,
+    "ctypes.dlopen": lambda reading, name: reading.note_use(os.fsdecode(name)),
+    "sqlite3.connect": _connected,
+    "os.rename": lambda reading, old, new, *_: reading.note_write(os.fsdecode(new)),
+    "subprocess.Popen": lambda reading, _, command, folder, env: _started(reading, command, folder),
+    "os.system": _started,
+    "os.posix_spawn": lambda reading, _, command, env: _started(reading, command),
+}

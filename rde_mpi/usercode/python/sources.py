@@ -8,6 +8,7 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from rde_mpi.usercode.files import absolute
 from rde_mpi.usercode.hashing import digest_of
 from rde_mpi.usercode.python.locality import is_local
 
@@ -30,7 +31,7 @@ class Source(NamedTuple):
         return self.path.parents[len(self.package.split(".")) if self.package else 0]
 
     @functools.cache  # noqa: B019
-    def tree(self) -> ast.AST | None:
+    def tree(self) -> ast.Module | None:
         """Without docstrings and the part for scripts. None for a compiled or broken module."""
         try:
             tree = ast.parse(self.content, str(self.path))
@@ -77,7 +78,11 @@ def local_sources(names: Iterable[str]) -> dict[Path, Source]:
             continue
         seen.add(name)
         for spec in _specs_along(name):
-            if spec.origin and is_local(spec.origin) and (path := Path(spec.origin)) not in found:
+            if (
+                spec.origin
+                and is_local(spec.origin)
+                and (path := absolute(spec.origin)) not in found
+            ):
                 found[path] = Source(spec.name, path, path.read_bytes())
                 pending += sorted(found[path].imports())
     return found

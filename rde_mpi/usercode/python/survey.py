@@ -14,7 +14,7 @@ import inspect
 import sys
 import types
 from collections.abc import Iterable
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ from rde_mpi.usercode.python.generators import BUILT_IN_NAMES, GENERATOR_TYPES
 from rde_mpi.usercode.python.locality import is_local, is_local_module, is_local_name
 from rde_mpi.usercode.python.objects import is_machinery, is_own_class, is_plain_class, state_of
 from rde_mpi.usercode.python.plain import plain_bytes
+from rde_mpi.usercode.python.project import Project
 from rde_mpi.usercode.python.sources import imported_names
 
 _ATOMS = {type(None), type(...), bool, int, float, complex, str, bytes}
@@ -40,7 +41,10 @@ _NAMED = types.MemberDescriptorType, types.GetSetDescriptorType, np.ufunc
 class Survey:
     """The root's own contents come first. Then come the global variables that its code uses."""
 
-    def __init__(self, root: Any, name: str = "") -> None:
+    def __init__(self, root: Any, name: str = "", project: Project | None = None) -> None:
+        self.texts: set[str] = set()  # in its code and values, which may name files
+        self.has_project_paths = False
+        self.project = project
         self.variables: dict[str, str] = {}  # a digest for each global variable
         self.opaque: dict[str, Any] = {}  # what cannot be read or copied, by where it is
         self.shared: list[Any] = []  # what a copy of the root must not copy
@@ -55,7 +59,7 @@ class Survey:
         self.imports: set[str] = set()  # what is imported inside functions
         self._known: dict[int, tuple[str, Any]] = {}  # keeps each object, and so its id, alive
         self._pending: dict[tuple[int, str], dict[str, Any]] = {}
-        self._names: set[str] = set()
+        self.names: set[str] = set()  # all that its code uses, attributes too
         self._is_global = False
         own = self._visit(root, name)
         self._is_global, self._carried = True, set(self._known)
@@ -66,7 +70,7 @@ class Survey:
         done: set[tuple[int, str]] = set()
         while True:
             for namespace in map(vars, self.modules):
-                self._use(namespace, sorted(self._names))
+                self._use(namespace, sorted(self.names))
             if not (keys := [key for key in self._pending if key not in done]):
                 return
             for key in keys:
@@ -87,6 +91,11 @@ class Survey:
                 self._pending.setdefault((id(namespace), name), namespace)
 
     def _visit(self, item: Any, where: str) -> str:
+        if type(item) is str or isinstance(item, PurePath):
+            self.texts.add(str(item))
+            if self.project and (place := self.project.place_of(str(item))):
+                self.has_project_paths = True
+                return f"{type(item).__name__} {place!r}"
         if type(item) in _ATOMS:
             return hex(item) if type(item) is int else repr(item)  # repr refuses a huge integer
         if id(item) not in self._known:
@@ -186,7 +195,8 @@ class Survey:
         self.definitions.append(function)
         usage = usage_of(function.__code__)
         self._use(namespace, usage.globals)
-        self._names.update(usage.names)
+        self.names.update(usage.names)
+        self.texts.update(usage.texts)
         for statement in usage.imports:
             self.imports.update(imported_names(*statement, namespace.get("__package__") or ""))
         return [digest_code(function.__code__), *parts]
