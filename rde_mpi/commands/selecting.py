@@ -32,4 +32,6 @@ def selected_runs(options: argparse.Namespace) -> list[Run]:
     ]
     if not runs:
         raise InputError("no stored run matches; `python -m rde_mpi status` lists what there is")
+    for label in set(options.algorithm or ()) - {stored.algorithm for stored in runs}:
+        say(f"warning: none of the chosen runs is labelled {label!r}")
     return runs

@@ -172,8 +172,8 @@ def _left_behind(out: Path, pairings: list[Pairing]) -> list[str]:
         for label in sorted(labels - ours, key=natural_key)
         if not re.search(r"@[0-9]+$", label)
     ]
-    note = f"warning: {', '.join(behind)} ran other code and stays as it is; to compare it, redo it too"
-    return [note] if behind else []
+    warning = f"warning: {', '.join(behind)} ran other code than this job; to compare, redo it too"
+    return [warning] if behind else []
 
 
 def _as_finished(run: Run, digest: str, populations: str) -> Finished:

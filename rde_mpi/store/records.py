@@ -9,6 +9,7 @@ from rde_mpi.store.release_0_1 import MINIONPY, with_todays_suite
 
 FORMAT_NAME = "rde-mpi"
 FORMAT_VERSION = 1
+_RARE = {"is_rare": True}  # a field that is stored only where it has not its default
 
 RecordT = TypeVar("RecordT", bound="Series")
 
@@ -23,7 +24,7 @@ class Series:
     revision: int = 0  # raised when a built-in algorithm's bits change
     source_hash: str = ""  # of the user's own file or function, to the byte
     fingerprint: str = ""  # of all that it uses, without comments or layout
-    build_hash: str = ""  # of that and of all else that a compiler took from the user
+    build_hash: str = field(default="", metadata=_RARE)  # and of all else that a compiler took
     suite: str
     function: int
     instance: int = 1
@@ -81,8 +82,8 @@ class RunInfo(Series):
     has_populations: bool = False
     outcome_digest: str = ""  # of the best point and the curve
     # The data that a user's algorithm and problem used, by name. None if that was not recorded.
-    inputs: dict[str, dict[str, Any]] | None = None
-    problem_inputs: dict[str, dict[str, Any]] | None = None
+    inputs: dict[str, dict[str, Any]] | None = field(default=None, metadata=_RARE)
+    problem_inputs: dict[str, dict[str, Any]] | None = field(default=None, metadata=_RARE)
     provenance: dict[str, Any] = field(default_factory=dict)
 
 
@@ -102,6 +103,9 @@ class Aggregate(Series):
 def encode(record: Series) -> bytes:
     """Return the record as strict JSON, in which NaN and infinities are strings."""
     content = {entry.name: getattr(record, entry.name) for entry in fields(record)}
+    for entry in fields(record):
+        if entry.metadata == _RARE and content[entry.name] == entry.default:
+            del content[entry.name]
     for name, value in content.items():
         if isinstance(value, float) and not math.isfinite(value):
             content[name] = str(value)
@@ -156,6 +160,11 @@ def differences(stored: Series, wanted: Series) -> list[str]:
 
 def _unlike_data(one: Series, other: Series, kind: str) -> dict[str, tuple[str, str]]:
     """Return both digests of each file that two runs read with another content."""
-    ours, theirs = getattr(one, kind, None) or {}, getattr(other, kind, None) or {}
-    pairs = {name: (ours[name]["sha256"], theirs[name]["sha256"]) for name in ours.keys() & theirs}
-    return {name: pair for name, pair in sorted(pairs.items()) if pair[0] != pair[1]}
+    ours, theirs = data_digests(one, kind), data_digests(other, kind)
+    common = sorted(ours.keys() & theirs.keys())
+    return {name: (ours[name], theirs[name]) for name in common if ours[name] != theirs[name]}
+
+
+def data_digests(series: Series, kind: str) -> dict[str, str]:
+    """Return those of a run's `inputs` or `problem_inputs`, by name. A plan has none."""
+    return {name: file["sha256"] for name, file in (getattr(series, kind, None) or {}).items()}

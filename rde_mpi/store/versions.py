@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from rde_mpi.store.records import Series
+from rde_mpi.store.records import Series, data_digests
 
 
 class Version(NamedTuple):
@@ -37,14 +37,14 @@ class Version(NamedTuple):
 
 
 def code_version(series: Series) -> Version:
-    inputs = tuple(sorted(getattr(series, "inputs", {}).items()))
+    inputs = tuple(sorted(data_digests(series, "inputs").items()))
     if series.build_hash:
         inputs += (("its headers and flags", series.build_hash),)
     return Version(series.fingerprint, series.source_hash, inputs, series.revision)
 
 
 def problem_version(series: Series) -> Version:
-    inputs = tuple(sorted(getattr(series, "problem_inputs", {}).items()))
+    inputs = tuple(sorted(data_digests(series, "problem_inputs").items()))
     return Version(series.problem_fingerprint, series.problem_hash, inputs)
 
 

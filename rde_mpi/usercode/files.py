@@ -6,7 +6,7 @@ import re
 import shlex
 import shutil
 import stat
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +16,7 @@ Stamp = tuple[int, int, int]  # the size, and the times of the last write and th
 _SYSTEM = ("/bin/", "/dev/", "/etc/", "/lib/", "/lib64/", "/proc/", "/run/", "/sbin/", "/sys/",
            "/usr/bin/", "/usr/lib", "/usr/sbin/", "/usr/share/", "/System/")  # fmt: skip
 _STARTERS = {"subprocess", "system", "popen", "Popen", "unix"}
+_WRITERS = {"ofstream", "fstream", "save", "dlmwrite", "csvwrite"}
 _WRITE_MODE = re.compile(r"[wax][-+bt]{0,2}|r\+")
 _DEEPEST_FOLDER = 2
 
@@ -61,14 +62,19 @@ def absolute(path: str | os.PathLike[str]) -> Path:
     return Path(os.path.abspath(path))  # noqa: PTH100
 
 
-def files_named(texts: Iterable[str], words: Iterable[str], homes: Iterable[Path]) -> Files:
+def files_named(
+    texts: Iterable[str], words: Iterable[str], homes: Iterable[Path], source: Container[Path]
+) -> Files:
     """Return the files that a source's quoted `texts` name, here or in the code's `homes`.
 
-    `words` are its identifiers, which tell whether a text may be a command.
+    `words` are its identifiers, which tell whether a text may be a command. The files of the
+    `source` itself are left out.
     """
     texts = {text for text in texts if 0 < len(text) < 1000 and "\0" not in text}
-    starts_programs = not _STARTERS.isdisjoint(words)
-    files = Files(may_write_unseen=starts_programs or any(map(_WRITE_MODE.fullmatch, texts)))
+    words = set(words)
+    starts_programs = bool(words & _STARTERS)
+    writes = bool(words & _WRITERS) or any(map(_WRITE_MODE.fullmatch, texts))
+    files = Files(may_write_unseen=starts_programs or writes)
     if starts_programs:
         texts |= {word for text in texts for word in words_of_command(text)}
     # As in `folder + "/mesh.h5"`. A text of dots and slashes alone names nothing of the user's.
@@ -82,7 +88,7 @@ def files_named(texts: Iterable[str], words: Iterable[str], homes: Iterable[Path
                 use = Use(is_relative and not name.startswith(("/", "~")))
                 if os.path.isdir(path):  # noqa: PTH112
                     folders[path] = use.is_relative
-                elif stamp_of(path) and not is_of_the_system(path):
+                elif stamp_of(path) and not is_of_the_system(path) and path not in source:
                     files.used.setdefault(path, use)
         places = folders
     return files

@@ -1,6 +1,5 @@
 """What programs in several languages have in common."""
 
-import os
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -49,9 +48,3 @@ def clock_remarks(lines: Mapping[Path, int | None], remedy: str) -> list[str]:
         for path, line in lines.items()
         if line
     ]
-
-
-def data_remark(name: str, files: list[Path]) -> list[str]:
-    shown = ", ".join(os.path.relpath(file) for file in files)
-    remark = f"note: the fingerprint of {name} does not cover the data in {shown:.300}"
-    return [f"{remark}; after a change there, start its runs afresh"] if files else []

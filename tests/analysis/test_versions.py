@@ -63,7 +63,7 @@ def test_two_versions_under_one_label_are_named(folder, unlike, cli, tmp_path):
 @pytest.mark.parametrize("field", ["inputs", "problem_inputs"])
 def test_runs_that_read_unlike_data_are_refused(field):
     series = Series(algorithm="a", algorithm_name="a", suite="s", function=1, dim=2, max_evals=9)
-    read = [{}, {"table.csv": "1"}, {"table.csv": "2"}]
+    read = [{}, {"table.csv": {"sha256": "1"}}, {"table.csv": {"sha256": "2"}}]
     with pytest.raises(InputError, match=r"unlike versions of table\.csv"):
         check_alike([SimpleNamespace(**series.settings() | {field: own}) for own in read])
 

@@ -55,7 +55,7 @@ def test_t_is_found_without_the_real_function_for_a_program_that_needs_rows(shel
         *shell.harness(f"{job} --algorithm Two.m:size=5 set=Two.m:size=5,iterations=40")
     ).err
     assert said.count("chatter") == 2  # none from the trials
-    assert "does not cover" not in said
+    assert "will count as an edit" not in said
     assert "2·N evaluations an iteration, T = 30" in said
     assert "arguments are (T, N, lb, ub, dim, fobj)" in said
     assert [run.value for run in open_results("results")] == [-30, -40]

@@ -182,7 +182,7 @@ def test_a_seed_from_the_clock_unseen_data_and_a_known_optimum_get_warnings(rde,
     write("mine.c", program(body, "#include <time.h>"))
     said = rde(f"{OWN} --algorithm mine.c:search --bounds 0 1 --optimum 0").err
     assert "line 6 of mine.c seems to seed from the clock" in said
-    assert "search does not cover the data in sizes.txt;" in said
+    assert "sizes.txt will count as an edit of search" in said
     assert "found the optimum within its first" in said
 
 
@@ -319,3 +319,20 @@ def test_such_an_edit_is_refused_but_layout_a_move_and_another_system_are_not(
 def test_a_seed_from_the_clock_is_found_unless_it_is_replaced(before, body, line):
     text = f"{before}\nvoid search(rde_problem *p) {{ {body} }}"
     assert lines_of_clock_seeds({"mine": list(tokens_of(text.encode()))}).get("mine") == line
+
+
+def test_a_change_of_the_data_that_a_program_names_is_refused(rde, write):
+    write("start.txt", "1")
+    write("reads.c", """
+        #include <rde_mpi.h>
+        #include <stdio.h>
+        void search(rde_problem *p) {
+            double x[10] = {0}, value;
+            if (fscanf(fopen("start.txt", "r"), "%lf", x)) rde_evaluate(p, x, 1, &value);
+            fprintf(fopen("log.txt", "a"), "%g", value);
+        }
+        """)  # fmt: skip
+    job = "--algorithm reads.c:search --functions 1 --dim 10 --max-evals 1 --runs"
+    rde(f"{job} 1"), rde(f"{job} 2"), rde(f"{job} 3")
+    write("start.txt", "2")
+    assert "from before start.txt changed" in rde(f"{job} 4", status=2).err

@@ -84,9 +84,6 @@ def examine_matlab(reference: str) -> MatlabCode:
     _check_no_evaluator(path.parent)
     words = [token for own in lines.values() for line in own.values() for token in line]
     literals = [word[1:-1] for word in words if word[0] in "'\""]
-    named = files_named(literals, words, [path.parent])
-    named.used = {file: use for file, use in named.used.items() if file not in sources}
-    named.may_write_unseen |= "save" in words
     seeding = {file: tokens.line_of_clock_seed(own) for file, own in lines.items()}
     digests = {file: _digest(file, source) for file, source in sources.items()}
     roles = roles_of(arguments) if len(arguments) == 6 else []
@@ -103,7 +100,7 @@ def examine_matlab(reference: str) -> MatlabCode:
         else parameters_named(literals),
         archive=pack_sources(sources, reference),
         remarks=tuple(remarks),
-        named=named,
+        named=files_named(literals, words, [path.parent], sources),
         roles=roles,
         digests=digests,
     )

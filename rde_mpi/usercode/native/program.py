@@ -16,17 +16,17 @@ from cython_core import program
 from rde_mpi.errors import InputError, JobFailed
 from rde_mpi.usercode.archive import pack_sources
 from rde_mpi.usercode.code import UserCode, read_file
+from rde_mpi.usercode.files import files_named
 from rde_mpi.usercode.guarding import UsersObjective
 from rde_mpi.usercode.hashing import digest_of
 from rde_mpi.usercode.isolation import finale, in_own_process
 from rde_mpi.usercode.native.building import build, flags_file, with_paths
 from rde_mpi.usercode.native.seeds import lines_of_clock_seeds
-from rde_mpi.usercode.native.tokens import files_read, parameters_asked_for, tokens_of
+from rde_mpi.usercode.native.tokens import parameters_asked_for, tokens_of
 from rde_mpi.usercode.programs import (
     check_numbers,
     clock_remarks,
     competition_year,
-    data_remark,
     draw_seed,
     misstatement,
     parameters_named,
@@ -114,19 +114,18 @@ def examine_native(reference: str) -> NativeCode:
         own: dict[str, Any] = {"defaults": {}, "takes_any": True, "library": None}
         own |= {"fingerprint": digest_of(content), "archive": archive}
     else:
-        own = _compiled(path, name, reference)
+        own = _compiled(path, reference)
     code = NativeCode(name=name, reference=reference, source_hash=digest_of(content), **own)
     in_own_process(code.load)
     return code
 
 
-def _compiled(path: Path, name: str, reference: str) -> dict[str, Any]:
+def _compiled(path: Path, reference: str) -> dict[str, Any]:
     built = build(path)
     hidden = built.hidden
     files = {file: read_file(file) for file in [*built.files, *hidden.files]}
     tokens = {file: list(tokens_of(text)) for file, text in files.items() if b"\0" not in text}
     asked = [each for own in tokens.values() for each in parameters_asked_for(own)]
-    data = sorted({each for own in tokens.values() for each in files_read(own)})
     lines = lines_of_clock_seeds({file: tokens[file] for file in built.files if file in tokens})
     remedy = "use problem->seed there or, for a global, seed it again in the entry function"
 
@@ -135,6 +134,8 @@ def _compiled(path: Path, name: str, reference: str) -> dict[str, Any]:
         return texts + [digest_of(files[p]) for p in paths if p not in tokens]
 
     fingerprint = digest_of(*digests(built.files), *built.options)
+    words = [token.text for own in tokens.values() for token in own]
+    named = files_named([word[1:-1] for word in words if word[0] == '"'], words, [], files)
     has_binaries = len(tokens) < len(files)
     files |= {file: read_file(file) for file in hidden.response_files}
     # So that the stored source builds alike wherever it is unpacked.
@@ -149,7 +150,8 @@ def _compiled(path: Path, name: str, reference: str) -> dict[str, Any]:
         "defaults": parameters_named(filter(None, asked)),
         "takes_any": None in asked or has_binaries,
         "archive": pack_sources(files, reference),
-        "remarks": (*clock_remarks(lines, remedy), *data_remark(name, data)),
+        "remarks": tuple(clock_remarks(lines, remedy)),
+        "named": named,
         "library": built.library,
     }
 

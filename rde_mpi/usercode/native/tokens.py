@@ -1,9 +1,7 @@
 """C and C++ source without its comments and layout."""
 
-import os
 import re
 from collections.abc import Iterator
-from pathlib import Path
 from typing import NamedTuple
 
 _TOKEN = re.compile(
@@ -16,7 +14,6 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
-_READING = re.compile(r'f(?:re)?open \( "([^"]+)" , "r|ifstream (?:\w+ )?[({] "([^"]+)"')
 
 
 class Token(NamedTuple):
@@ -46,9 +43,3 @@ def parameters_asked_for(tokens: list[Token]) -> Iterator[str | None]:
     for i in (i for i, text in enumerate(texts) if text == "rde_parameter"):
         match = re.match(r'\( \w+ , "(\w+)" ,', " ".join(texts[i + 1 : i + 6]))
         yield match[1] if match else None
-
-
-def files_read(tokens: list[Token]) -> list[Path]:
-    """Return the existing files that it opens for reading by a fixed name."""
-    matches = _READING.findall(" ".join(token.text for token in tokens))
-    return [Path(name) for name in map("".join, matches) if os.path.isfile(name)]  # noqa: PTH113

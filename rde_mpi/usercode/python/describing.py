@@ -98,7 +98,7 @@ def _dependencies(
 ) -> dict[str, Any]:
     texts, words, imports = mentions_in(sources, names)
     folders = [*homes, *(source.path.parent for source in sources)]
-    named = files_named(texts | survey.texts, words | survey.names, folders)
+    named = files_named(texts | survey.texts, words | survey.names, folders, ())
     return {
         "named": _without(named, sources),
         "packages": versions_of(imports | survey.imports | survey.libraries),
