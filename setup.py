@@ -18,7 +18,7 @@ SOURCES = sorted(Path("cython_core").rglob("*.pyx"))
 SHARED = "cython_core._shared"
 
 # Without contraction the compiler fuses nothing by itself, so every CPU rounds alike.
-FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-fast-math"]
+FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-fast-math", "-fno-math-errno"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
 if CHECKED:
     FLAGS += ["-O1", "-g1", *SANITIZERS]

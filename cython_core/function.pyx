@@ -41,6 +41,15 @@ cdef bint copy_lone_point(object x, Py_ssize_t dim, double* row) except -1:
     return is_point
 
 
+cdef object copy_of_batch(const double* points, Py_ssize_t stride, Py_ssize_t n, Py_ssize_t dim):
+    cdef Py_ssize_t i
+    batch = np.empty((n, dim))
+    cdef double[:, ::1] copy = batch
+    for i in range(n):
+        memcpy(&copy[i, 0], points + i * stride, dim * sizeof(double))
+    return batch
+
+
 cdef class Function:
     cdef int evaluate(
         self, const double* points, Py_ssize_t stride, Py_ssize_t n, double* values
@@ -88,11 +97,7 @@ cdef class BatchFunction(Function):
     cdef int call_python(
         self, const double* points, Py_ssize_t stride, Py_ssize_t n, double* values
     ) except -1:
-        cdef Py_ssize_t i
-        batch = np.empty((n, self.dim))
-        cdef double[:, ::1] copy = batch
-        for i in range(n):
-            memcpy(&copy[i, 0], points + i * stride, self.dim * sizeof(double))
+        batch = copy_of_batch(points, stride, n, self.dim)
         result = np.asarray(unmasked(self.call(batch)))
         if result.dtype.kind not in "fiub":
             raise TypeError(f"the objective must return real numbers, not {result.flat[:1]!r}")

@@ -63,11 +63,11 @@ cdef class GuardedObjective(Objective):
                 PyThread_acquire_lock(self.lock, WAIT_LOCK)
         return 0
 
-    cdef object call(self, x, competes):
+    cdef object call(self, x, competes, bint with_constraints):
         self.enter()
         try:
             if not self.is_closed:
-                return Objective.call(self, x, competes)
+                return Objective.call(self, x, competes, with_constraints)
         except BudgetExhausted:
             pass
         finally:

@@ -1,4 +1,5 @@
 from cython_core.population cimport Population
+from cython_core.rules cimport Rules
 
 
 cdef struct Progress:
@@ -11,6 +12,7 @@ cdef struct Progress:
 cdef class Recorder:
     cdef readonly long long n_generations
     cdef readonly tuple state_names  # None until begin()
+    cdef Rules rules  # if not None, points and values are as the optimizer sees them
     cdef Population snapshot  # the last generation that Python code recorded
     cdef dict known_individuals
     cdef bint numbers_individuals

@@ -1,6 +1,6 @@
 """Recorders receive each generation of a run."""
 
-from libc.math cimport NAN
+from libc.math cimport NAN, isnan, sqrt
 from libc.string cimport memcpy
 
 import numpy as np
@@ -12,10 +12,12 @@ STATISTICS = (
     "n_evals", "size", "archive_size", "best", "mean", "median", "sd", "worst", "diversity",
     "success_rate",
 )
+FEASIBLE_SHARE = "share_feasible"
 CHANGE = np.dtype([("generation", "<i4"), ("slot", "<i4"), ("individual", "<i4")])
 
 cdef enum:
     N_STATISTICS = 10
+    BEST_COLUMN = 3
     # Each block costs a call, and a table's last block is padded in the file unless it is its only.
     STATS_BLOCK_BYTES = 1 << 20
     POINT_BLOCK_BYTES = 1 << 19
@@ -39,7 +41,7 @@ cdef class Recorder:
         progress.success_rate = as_number(numbers, "success_rate")
         names = tuple([name for name in numbers if name not in ("archive_size", "success_rate")])
         for name in names:
-            check_state_name(name, self.state_names)
+            check_state_name(name, self.state_names, self.rules is not None)
         if self.state_names is None:
             self.begin(dim, names)
         # One entry more, so that there is always a first to point to.
@@ -72,8 +74,8 @@ cdef double as_number(dict numbers, str name) except? -1:
         raise TypeError(f"record({name}=...) takes one number, not {numbers[name]!r}") from None
 
 
-cdef int check_state_name(str name, tuple known) except -1:
-    if name in STATISTICS:
+cdef int check_state_name(str name, tuple known, bint has_rules) except -1:
+    if name in STATISTICS or (has_rules and name == FEASIBLE_SHARE):
         raise ValueError(f"record() computes {name!r} itself; give your number another name")
     if known is not None and name not in known:
         raise ValueError(
@@ -136,6 +138,8 @@ cdef class TableRecorder(Recorder):
     cpdef int begin(self, Py_ssize_t dim, tuple state_names) except -1:
         Recorder.begin(self, dim, state_names)
         columns = [(name, "<f8") for name in STATISTICS + state_names]
+        if self.rules is not None:
+            columns.append((FEASIBLE_SHARE, "<f8"))
         self.stats = Table("stats", self.sink, columns, STATS_BLOCK_BYTES)
         if self.numbers_individuals:
             self.points = Table("populations/x", self.sink, ("<f8", (dim,)), POINT_BLOCK_BYTES)
@@ -178,15 +182,53 @@ cdef class TableRecorder(Recorder):
             spread.diversity,
             progress.success_rate,
         ]
-        memcpy(
-            row + N_STATISTICS,
-            progress.state,
-            self.stats.cells.shape[1] - N_STATISTICS * sizeof(double),
-        )
+        cdef Py_ssize_t n_columns = self.stats.cells.shape[1] // sizeof(double)
+        if self.rules is not None:
+            n_columns -= 1
+            row[n_columns] = self.describe_feasible(population, row + BEST_COLUMN) / <double>n
+        memcpy(row + N_STATISTICS, progress.state, (n_columns - N_STATISTICS) * sizeof(double))
+        return 0
+
+    cdef Py_ssize_t describe_feasible(self, Population population, double* row) noexcept nogil:
+        """Write the best, mean, median, SD and worst of their true values, and count them."""
+        cdef Py_ssize_t rank, n = 0
+        cdef double value, step, mean = 0, squares = 0
+        for rank in range(population.size):
+            value = self.value_of_rank(population, rank)
+            if isnan(value):
+                break
+            n += 1
+            step = value - mean
+            mean += step / n
+            squares += step * (value - mean)
+        if n == 0:
+            row[:5] = [NAN, NAN, NAN, NAN, NAN]
+            return 0
+        row[:5] = [
+            self.value_of_rank(population, 0),
+            mean,
+            0.5 * self.value_of_rank(population, (n - 1) // 2)
+            + 0.5 * self.value_of_rank(population, n // 2),
+            sqrt(squares / (n - 1)) if n > 1 else NAN,
+            self.value_of_rank(population, n - 1),
+        ]
+        return n
+
+    cdef inline double value_of_rank(self, Population population, Py_ssize_t rank) noexcept nogil:
+        return self.rules.value_behind(population.values[population.order[rank]])
+
+    cdef int add_individual(self, const double* x, Py_ssize_t dim, double value) except -1 nogil:
+        cdef double* row = <double*>self.points.new_row()
+        if self.rules is None:
+            memcpy(row, x, dim * sizeof(double))
+        else:
+            self.rules.decoding.decode(x, row)
+            value = self.rules.value_behind(value)
+        (<double*>self.values.new_row())[0] = value
         return 0
 
     cdef int add_changes(self, Population population) except -1 nogil:
-        cdef Py_ssize_t slot, n_bytes = population.dim * sizeof(double)
+        cdef Py_ssize_t slot
         cdef int* individuals = population.individuals
         cdef int* change
         if self.occupants.shape[0] < population.size:
@@ -202,8 +244,7 @@ cdef class TableRecorder(Recorder):
                         raise OverflowError("too many individuals; use --populations none")
                 individuals[slot] = self.n_individuals
                 self.n_individuals += 1
-                memcpy(self.points.new_row(), population.rows[slot], n_bytes)
-                (<double*>self.values.new_row())[0] = population.values[slot]
+                self.add_individual(population.rows[slot], population.dim, population.values[slot])
             occupants[slot] = individuals[slot]
             change = <int*>self.changes.new_row()
             change[0], change[1], change[2] = self.n_generations, slot, individuals[slot]

@@ -25,7 +25,7 @@ class DesignProblem(CompiledDesign):
     def __init__(self, variant: Variant) -> None:
         super().__init__(variant)
         self._variables = variables = variant.variables
-        self.name = variant.name
+        self.name = self.__name__ = variant.name
         self.optimum = variant.optimum
         self.best_x = np.array(variant.best_x, dtype=float)
         self.bounds = tuple((float(v.low), float(v.high)) for v in variables)

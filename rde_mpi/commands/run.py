@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="run every combination of these parameters' values, each under its own label",
     )
     add("--suite", metavar="NAME", help=f"{', '.join(SUITES | ALIASES)} (cec2017)")
-    add("--functions", metavar="1,3-30", help="official numbers (the whole suite)")
+    add("--functions", metavar="1,3-30", help="official numbers, or names (the whole suite)")
     add("--instances", metavar="1-5", help="of bbob (1)")
     add("--dim", metavar="10,30", help="dimensions (30 for cec2017)")
     add(
@@ -64,9 +64,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=whole_number, default=0, metavar="S", help="(0)")
 
     add = parser.add_argument_group("your own problem, instead of a suite").add_argument
-    add("--problem", metavar="FILE.py:FUNCTION", help="the objective")
+    add("--problem", nargs="+", action="extend", metavar="FILE.py:FUNCTION", help="objectives")
     add("--bounds", type=float, nargs=2, metavar=("LOW", "HIGH"), help="of every coordinate")
-    add("--optimum", type=float, metavar="VALUE", help="the lowest value, if it is known")
+    add("--optimum", type=float, metavar="VALUE", help="the best value, if it is known")
+    add("--maximize", action="store_true", help="higher values are better")
     add("--vectorized", action="store_true", help="the objective takes (n, dim) batches")
 
     add = parser.add_argument_group("storing and resuming").add_argument

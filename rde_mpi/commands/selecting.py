@@ -2,8 +2,9 @@
 
 import argparse
 
-from rde_mpi.console import parse_numbers, say
+from rde_mpi.console import say
 from rde_mpi.errors import InputError
+from rde_mpi.problems import function_numbers
 from rde_mpi.store import Run, open_results
 
 _FILTERS = {"functions": "function", "dim": "dim", "run": "index"}
@@ -20,7 +21,7 @@ def add_selection(parser: argparse.ArgumentParser) -> None:
 
 def selected_runs(options: argparse.Namespace) -> list[Run]:
     wanted = {
-        field: set(parse_numbers(text, f"--{option}"))
+        field: set(function_numbers(text, f"--{option}", by_name=field == "function"))
         for option, field in _FILTERS.items()
         if (text := getattr(options, option))
     }

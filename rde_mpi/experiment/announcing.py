@@ -9,6 +9,7 @@ from rde_mpi.experiment.release_0_1 import notes_on_forms
 from rde_mpi.experiment.request import Request
 from rde_mpi.experiment.resuming import Stock
 from rde_mpi.parallel import Demand, Site, usable_cores
+from rde_mpi.store import Plan
 
 
 def announce(
@@ -40,14 +41,21 @@ def announce(
 def _overview(pairings: list[Pairing]) -> str:
     plans = [pairing.plan for pairing in pairings]
     labels = ", ".join(dict.fromkeys(plan.algorithm for plan in plans))
-    functions = f" F{format_numbers(plan.function for plan in plans)}"
     budgets = " or ".join(f"{n:,}" for n in sorted({plan.max_evals for plan in plans}))
     return (
-        f"{labels} on {plans[0].suite}{'' if plans[0].problem_hash else functions}, "
+        f"{labels} on {_problems(plans)}, "
         f"D={format_numbers(plan.dim for plan in plans)}: "
         f"{count(max(plan.runs for plan in plans), 'run')} of {budgets} evaluations each, "
         f"seed {plans[0].seed}"
     )
+
+
+def _problems(plans: list[Plan]) -> str:
+    if plans[0].problem_hash:
+        return ", ".join(dict.fromkeys(plan.suite for plan in plans))
+    if plans[0].function_name:
+        return f"{count(len({plan.function for plan in plans}), f'{plans[0].suite} problem')}"
+    return f"{plans[0].suite} F{format_numbers(plan.function for plan in plans)}"
 
 
 def _about_stored(request: Request, stock: Stock) -> Iterator[str]:

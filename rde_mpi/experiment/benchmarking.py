@@ -24,7 +24,7 @@ def benchmark(
     functions: Numbers | None = None,
     instances: Numbers | None = None,
     dim: Numbers | None = None,
-    problem: Code | None = None,
+    problem: Code | Sequence[Code] | None = None,
     bounds: Any = None,
     optimum: float | None = None,
     vectorized: bool = False,
@@ -37,6 +37,7 @@ def benchmark(
     sweep: Grid | None = None,
     redo: bool | str | Sequence[str] = False,
     launcher: str | None = None,
+    maximize: bool = False,
     mix_revisions: bool = False,
     inputs: PathArgument | Sequence[PathArgument] = (),
 ) -> Results:
@@ -52,7 +53,9 @@ def benchmark(
     launch = detect_launch(options.pop("launcher"))
     callables: list[Callable[..., Any]] = []
     options["algorithm"] = _with_stand_ins(algorithm, callables)
-    options["problem"] = None if problem is None else _stand_in(problem, callables)
+    if problem is not None:
+        listed = problem if isinstance(problem, list | tuple) and problem else [problem]
+        options["problem"] = [_stand_in(code, callables) for code in listed]
     options["redo"] = [] if redo is True else [redo] if isinstance(redo, str) else redo or None
     options["inputs"] = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
     request = Request(**options, is_from_python=True)

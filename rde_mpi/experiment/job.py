@@ -10,7 +10,7 @@ from rde_mpi.errors import InputError, JobFailed
 from rde_mpi.experiment.data import Data
 from rde_mpi.experiment.storing import Destination, run_and_store
 from rde_mpi.parallel import Finished, Task
-from rde_mpi.problems import ERROR_FLOOR, Problem
+from rde_mpi.problems import Problem, error_floor
 from rde_mpi.store import (
     PLAN_NAME,
     Plan,
@@ -99,8 +99,11 @@ def finished(task: Task, info: RunInfo) -> Finished:
         task,
         info.value,
         info.error,
+        violation=info.violation,
         left_box=bool(info.n_out_of_bounds),
-        underspent=info.n_evals / info.max_evals if is_underspent(info, ERROR_FLOOR) else None,
+        underspent=info.n_evals / info.max_evals
+        if is_underspent(info, error_floor(info))
+        else None,
         digest=info.outcome_digest,
     )
 

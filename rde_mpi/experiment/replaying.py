@@ -125,7 +125,8 @@ def _problem(stored: Run, finder: CodeFinder) -> Problem:
         return suite_problems(stored.suite, [stored.function], [stored.instance], [stored.dim])[0]
     recipe = stored.provenance["problem_source"]
     reference = finder.locate(stored, recipe["given"], stored.problem_fingerprint)
-    return user_problems(dims=[stored.dim], ask=finder.ask, **recipe | {"given": reference})[0]
+    settings = recipe | {"given": reference, "maximize": stored.maximize}
+    return user_problems(dims=[stored.dim], ask=finder.ask, **settings)[0]
 
 
 def _check_target(stored: Run, path: Path) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 
 from rde_mpi.algorithms import Entry, Grid, parse_entry, sweep
 from rde_mpi.checks import is_number, whole_number
-from rde_mpi.console import parse_numbers, say
+from rde_mpi.console import say
 from rde_mpi.errors import InputError
 from rde_mpi.experiment.job import POPULATIONS
 from rde_mpi.problems import (
@@ -18,13 +18,15 @@ from rde_mpi.problems import (
     DEFAULT_RUNS,
     Problem,
     find_suite,
+    function_numbers,
+    known_suite,
     suite_problems,
     user_problems,
 )
 from rde_mpi.usercode import Ask, Passed
 
 Code = str | Passed
-Numbers = str | int | Iterable[int]
+Numbers = str | int | Iterable[int | str]
 _NOT_ITS_F2 = (
     "warning: F2 is withdrawn and no part of {}. --functions takes CEC2017's numbers, in which "
     "that competition's 1-29 are 1,3-30; leave it out to get them all"
@@ -38,10 +40,11 @@ class Request:
     functions: Numbers | None
     instances: Numbers | None
     dim: Numbers | None
-    problem: Code | None
+    problem: Sequence[Code] | None
     bounds: Any
     optimum: float | None
     vectorized: bool
+    maximize: bool = False
     runs: int | None
     max_evals: int | None
     seed: int
@@ -105,11 +108,14 @@ class Request:
         if self.problem is None:
             if self.bounds is not None or self.optimum is not None or self.vectorized:
                 raise InputError("--bounds, --optimum and --vectorized need --problem; add it")
-            functions = _numbers(self.functions, "--functions")
+            if self.maximize:
+                raise InputError("--maximize needs --problem; a suite's functions are minimized")
+            suite = known_suite(self.suite or "cec2017")
+            functions = _numbers(self.functions, "--functions", by_name=bool(suite.names))
             instances = _numbers(self.instances, "--instances")
             if 2 in (functions or ()) and (self.suite or "").lower() in ALIASES:
                 say(_NOT_ITS_F2.format(self.suite))
-            return suite_problems(self.suite or "cec2017", functions, instances, dims)
+            return suite_problems(suite.name, functions, instances, dims)
         if any(given is not None for given in (self.suite, self.functions, self.instances)):
             raise InputError("--problem replaces --suite, --functions and --instances; drop them")
         bounds = self.bounds
@@ -117,7 +123,16 @@ class Request:
             if not dims:
                 raise InputError("--bounds needs --dim, the number of coordinates; add it")
             bounds = [bounds]
-        return user_problems(self.problem, dims, bounds, self.optimum, self.vectorized, ask)
+        if len(self.problem) > 1 and self.optimum is not None:
+            raise InputError(
+                "--optimum is for one problem; give each function its .optimum instead"
+            )
+        settings = dims, bounds, self.optimum, self.vectorized, self.maximize
+        problems = [each for given in self.problem for each in user_problems(given, *settings, ask)]
+        for (name, _), n_uses in Counter((each.suite, each.dim) for each in problems).items():
+            if n_uses > 1:
+                raise InputError(f"two problems are called {name!r}; rename one of the functions")
+        return problems
 
     def shard_of(self) -> tuple[int, int]:
         """Return (I, N) with I below N. Shard N is shard 0, so arrays may count from 0 or 1."""
@@ -129,9 +144,9 @@ class Request:
         return int(match[1]) % int(match[2]), int(match[2])
 
 
-def _numbers(given: Numbers | None, option: str) -> list[int] | None:
+def _numbers(given: Numbers | None, option: str, *, by_name: bool = False) -> list[int] | None:
     if given is None:
         return None
     if isinstance(given, Iterable) and not isinstance(given, str):
         given = ",".join(map(str, given))
-    return parse_numbers(str(given), option)
+    return function_numbers(str(given), option, by_name=by_name)

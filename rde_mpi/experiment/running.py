@@ -1,7 +1,6 @@
 """One run: reset and seed a user's code, and optimize."""
 
 import contextlib
-import functools
 import hashlib
 import os
 from collections.abc import Callable, Iterator
@@ -12,14 +11,13 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from cython_core import BudgetExhausted
-from cython_core.function import BatchFunction
 from cython_core.improvements import Improvements
 from cython_core.objective import N_EARLY_EVALS, Objective
 from cython_core.recorder import Recorder
 from rde_mpi.algorithms import Entry
 from rde_mpi.errors import JobFailed
 from rde_mpi.experiment.data import Data, Inputs, RunWatch
-from rde_mpi.problems import ERROR_FLOOR, Landscape, Problem
+from rde_mpi.problems import Landscape, Problem, UserProblem, error_floor
 from rde_mpi.store import Series
 from rde_mpi.usercode import UsersObjective, in_own_process, seed_generators
 
@@ -85,7 +83,8 @@ class ReadyRun:
 
     def warnings(self, objective: Objective) -> list[str]:
         warnings = []
-        if self.series.source_hash and objective.early_best - self.landscape.optimum < ERROR_FLOOR:
+        optimum = -self.landscape.optimum if self.series.maximize else self.landscape.optimum
+        if self.series.source_hash and objective.early_best - optimum < error_floor(self.series):
             warnings.append(
                 f"warning: {self.series.algorithm} found the optimum within its first "
                 f"{N_EARLY_EVALS} evaluations; if it evaluates a known optimum, remove that call"
@@ -104,7 +103,12 @@ def carry_out(
     """Return `work(the run)`, from a process of its own if the algorithm needs one."""
     codes, watch = entry.codes + problem.codes, RunWatch(data)
     optimizer = watch.over("inputs", entry.codes, entry.optimizer(series.dim))
-    landscape = problem.build(functools.partial(watch.over, "problem_inputs", problem.codes))
+    evaluate: Callable[..., Any] | None = None
+    if isinstance(problem, UserProblem):
+        evaluate = watch.over("problem_inputs", problem.codes, problem.evaluator())
+        landscape = problem.landscape(evaluate)
+    else:
+        landscape = problem.build()
     seeds = np.random.SeedSequence(series.seed, spawn_key=seed_key(series, index))
     if codes:
         # Release 0.1.0, whose runs have no fingerprint, seeded only the built-in generators.
@@ -122,13 +126,16 @@ def carry_out(
 
     # A user's Python objective stays here, with its threads, files and generators.
     def work_apart(evaluate: Callable[..., Any], review: Callable[[], Review]) -> T:
-        function = BatchFunction(evaluate, series.dim) if problem.codes else landscape.function
-        return work(replace(run, landscape=landscape._replace(function=function), review=review))
+        remote = problem.landscape(evaluate) if isinstance(problem, UserProblem) else landscape
+        return work(replace(run, landscape=remote, review=review))
 
     with _in_folder(next((code.folder for code in codes if code.folder), None)):
-        if any(code.is_isolated for code in codes):
-            return in_own_process(work_apart, landscape.function, review)
-        return work(run)
+        if not any(code.is_isolated for code in codes):
+            return work(run)
+        outcome = in_own_process(work_apart, evaluate or landscape.function, review)
+        with contextlib.suppress(JobFailed):  # which the next run would raise
+            watch.finish()  # a program writes what it has buffered only as it ends
+        return outcome
 
 
 @contextlib.contextmanager

@@ -16,6 +16,7 @@ import numpy as np
 
 from cython_core import instruction_set
 from cython_core.improvements import Improvements
+from cython_core.objective import Objective
 from cython_core.recorder import TableRecorder
 from rde_mpi import __version__
 from rde_mpi.algorithms import Entry, UserEntry
@@ -61,35 +62,40 @@ def run_and_store(
 def _record(destination: Destination, run: ReadyRun) -> tuple[RunInfo, list[str]]:
     started, wall, cpu = time.time(), time.perf_counter(), cpu_seconds()
     series, optimum = run.series, run.landscape.optimum
-    offset = 0.0 if math.isnan(optimum) else optimum
+    # The objective tracks costs, which fall. Without an optimum, files hold values instead.
+    sign = -1.0 if series.maximize else 1.0
+    offset, turn = (0.0, sign) if math.isnan(optimum) else (sign * optimum, 1.0)
     checkpoints = _official_checkpoints(series.suite, series.dim, series.max_evals)
     improvements = Improvements(offset, checkpoints, TARGETS)
-    with RunWriter(destination.path) as writer:
+    with RunWriter(destination.path, series.format_version) as writer:
         recorder = TableRecorder(writer.append, destination.populations)
         objective = run.optimize(recorder, improvements)
         warnings, inputs = run.review()
         warnings += run.warnings(objective)
         recorder.finish()
         curve_evals, curve = objective.checkpoints()
-        curve = curve - offset
-        writer.put("best_x", objective.best_x)
+        curve = turn * (curve - offset)
+        best_x = objective.rules.design if objective.rules else objective.best_x
+        writer.put("best_x", best_x)
         writer.put_compressed("curve_evals", curve_evals)
         writer.put("curve", curve)
+        if series.is_constrained:
+            writer.put("violation_curve", objective.violations())
         room = _BYTES_FOR_IMPROVEMENTS + _SHARE_FOR_IMPROVEMENTS * writer.n_bytes("stats")
         if len(table := improvements.table(int(room))):
+            table["error"] *= turn
             writer.put("improvements", table)
-        initial = objective.first_batch_best - offset
+        initial = turn * (objective.first_batch_best - offset)
         info = RunInfo(
             **series.settings(),
             index=run.index,
-            value=objective.best_value,
-            error=objective.best_value - optimum,
+            **_result(series, objective, optimum),
             initial_error=initial if math.isfinite(initial) else None,
             n_evals=objective.n_evals,
             n_out_of_bounds=objective.n_out_of_bounds,
             n_generations=recorder.n_generations,
             has_populations=destination.populations and recorder.n_generations > 0,
-            outcome_digest=digest_of_outcome(objective.best_x, curve),
+            outcome_digest=digest_of_outcome(best_x, curve),
             **{**inputs, **destination.known},
             provenance={
                 **_machine(),
@@ -105,6 +111,24 @@ def _record(destination: Destination, run: ReadyRun) -> tuple[RunInfo, list[str]
     return info, warnings
 
 
+def _result(series: Series, objective: Objective, optimum: float) -> dict[str, Any]:
+    rules = objective.rules
+    if rules is None:
+        return {"value": objective.best_value, "error": objective.best_value - optimum}
+    result: dict[str, Any] = {
+        "value": rules.value,
+        "error": rules.sign * (rules.value - optimum) + 0.0,
+    }
+    if series.format_version > 1 and not math.isnan(optimum):
+        result["optimum"] = optimum
+    if series.is_constrained:
+        result["violation"], result["feasible_at"] = rules.violation, objective.feasible_at or None
+        result["max_constraint"] = rules.max_constraint
+        if rules.violation and not math.isnan(optimum):
+            result["error"] = math.inf
+    return result
+
+
 @functools.lru_cache(maxsize=8)
 def _official_checkpoints(suite: str, dim: int, max_evals: int) -> list[int]:
     return SUITES[suite].checkpoints(dim, max_evals) if suite in SUITES else []
@@ -118,21 +142,19 @@ def cpu_seconds() -> float:
 
 def _sources(entry: Entry, problem: Problem) -> dict[str, Any]:
     """What `replay` needs to find a user's code again."""
-    sources: dict[str, Any] = {}
+    sources = problem.provenance()
     if isinstance(entry, UserEntry):
         sources["algorithm_source"] = entry.code.reference
         if entry.found:
             sources["algorithm_settings"] = entry.found
-    if recipe := problem.recipe():
-        sources["problem_source"] = recipe
     if packages := packages_of(entry, problem):
         sources["packages"] = packages
     return sources
 
 
 def packages_of(entry: Entry, problem: Problem) -> dict[str, str]:
-    codes = entry.codes + problem.codes
-    return {name: version for code in codes for name, version in code.packages.items()}
+    own = {name: version for code in entry.codes for name, version in code.packages.items()}
+    return own | problem.packages
 
 
 @functools.cache

@@ -1,19 +1,14 @@
 """The leading process's account of a job: progress while it runs, and the table at its end."""
 
-import math
 import sys
 import time
-from collections import defaultdict
 
-import numpy as np
-
-from rde_mpi.console import count, format_bytes, format_table, printable, say
+from rde_mpi.console import count, format_bytes, printable, say
 from rde_mpi.experiment.disk import Forecast
 from rde_mpi.experiment.job import Job
-from rde_mpi.experiment.oddities import Oddities, marks, without_effect
+from rde_mpi.experiment.oddities import Oddities, without_effect
+from rde_mpi.experiment.summary import remarks_on_optima, summary_table
 from rde_mpi.parallel import Finished, Task
-from rde_mpi.problems import ERROR_FLOOR, below_optimum_warning
-from rde_mpi.store import Caution
 
 _BAR_WIDTH = 24
 
@@ -71,8 +66,8 @@ class Tally:
             say(f"Finished {count(self._n_done, 'run')} in {elapsed}")
         for warning in without_effect(self.job, self._finished):
             say(printable(warning))
-        if below := [run.error for run in self._finished if run.error < -ERROR_FLOOR]:
-            say(f"warning: {below_optimum_warning(min(below))}")
+        for remark in remarks_on_optima(self.job, self._finished):
+            say(printable(remark))
 
     def _show_progress(self) -> None:
         self._n_shown, self._shown_at = self._n_done, time.monotonic()
@@ -87,36 +82,7 @@ class Tally:
             say(line)
 
     def table(self) -> str:
-        """Return the mean and SD of each algorithm's final errors on each problem."""
-        by_pairing = defaultdict(list)
-        for run in sorted(self._finished):
-            by_pairing[run.task.pairing].append(run)
-        rows = [self._row(number, runs) for number, runs in by_pairing.items()]
-        has_optimum = not any(math.isnan(run.error) for run in self._finished)
-        mean = "mean error" if has_optimum else "mean value"
-        text = format_table(["algorithm", "D", "F", "runs", mean, "SD", ""], rows)
-        shown = "".join(row[-1] for row in rows)
-        return "\n".join([text, *(caution.legend for caution in Caution if caution.mark in shown)])
-
-    def _row(self, number: int, runs: list[Finished]) -> list[str]:
-        plan = self.job.pairings[number].plan
-        outcomes = [
-            run.value if math.isnan(run.error) else 0.0 if run.error < ERROR_FLOOR else run.error
-            for run in runs
-        ]
-        with np.errstate(invalid="ignore", over="ignore"):
-            mean = f"{np.mean(outcomes):.2E}"
-            sd = f"{np.std(outcomes, ddof=1):.2E}" if len(runs) > 1 else "-"
-        function = f"{plan.function}{f'/{plan.instance}' if plan.instance != 1 else ''}"
-        return [
-            plan.algorithm,
-            str(plan.dim),
-            function,
-            str(len(runs)),
-            mean,
-            sd,
-            marks(plan, runs),
-        ]
+        return summary_table(self.job, self._finished)
 
 
 def _clock(seconds: float) -> str:

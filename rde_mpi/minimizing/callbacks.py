@@ -19,7 +19,9 @@ class StoppedByCallback(BaseException):
 
 
 def listener(
-    callback: Callable[..., Any], result: Callable[..., OptimizeResult]
+    callback: Callable[..., Any],
+    result: Callable[..., OptimizeResult],
+    members: Callable[[Population], tuple[Floats, Floats]],
 ) -> Callable[[Population], None]:
     try:
         parameters = dict(inspect.signature(callback).parameters)
@@ -33,13 +35,13 @@ def listener(
 
     def call(population: Population) -> Any:
         if set(parameters) == {"intermediate_result"}:
-            points, values = population.members()
+            points, values = members(population)
             more = {"population_energies": values, "convergence": _convergence(values)}
             return callback(intermediate_result=result(population=points, **more))
         if needs_second:
-            return callback(result().x, _convergence(population.members()[1]))
+            return callback(result().x, _convergence(members(population)[1]))
         if "convergence" in parameters:
-            return callback(result().x, convergence=_convergence(population.members()[1]))
+            return callback(result().x, convergence=_convergence(members(population)[1]))
         return callback(result().x)
 
     def listen(population: Population) -> None:

@@ -4,7 +4,7 @@ import contextlib
 import inspect
 import math
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,14 +13,25 @@ from scipy import LowLevelCallable
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
 from cython_core import BudgetExhausted
+from cython_core.function import Function
+from cython_core.model import Model, Unconstrained
 from cython_core.objective import Objective
+from cython_core.population import Population
 from cython_core.recorder import CallbackRecorder
 from rde_mpi.algorithms import built_in_entry, parse_settings
 from rde_mpi.checks import whole_number
 from rde_mpi.errors import InputError
 from rde_mpi.minimizing.callbacks import StoppedByCallback, listener, only_stop_iteration
-from rde_mpi.minimizing.evaluating import Map, as_function
-from rde_mpi.problems import Floats, parse_bounds
+from rde_mpi.minimizing.evaluating import Map, as_model
+from rde_mpi.minimizing.remote import Call
+from rde_mpi.problems import (
+    DEFAULT_TOLERANCE,
+    Floats,
+    attributes_of,
+    declare,
+    has_constraints,
+    parse_bounds,
+)
 
 
 def minimize(
@@ -39,8 +50,10 @@ def minimize(
     workers: int | Map = 1,
     constraints: Any = (),
     integrality: ArrayLike | None = None,
+    choices: Mapping[int, Sequence[float]] | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
 ) -> OptimizeResult:
-    """Find the lowest value of `fun` in a box.
+    """Find the lowest value of `fun` in a box, under any constraints.
 
     Parameters
     ----------
@@ -71,17 +84,28 @@ def minimize(
     workers
         A number of processes (-1 for every usable core), or a `map`, such as
         `MPIPoolExecutor().map`. The result depends on it only if `fun` draws random numbers.
-    constraints, integrality
-        Not supported; they are named so that SciPy code gets an error, not a wrong answer.
+    constraints
+        In any of SciPy's forms; or `"returned"` if `fun` returns (f, g) or (f, g, h), where
+        g <= 0 and h = 0 are wanted. With `vectorized`, their functions take batches too.
+    integrality
+        True for each variable that is a whole number.
+    choices
+        The values that a variable may take, by its coordinate: `{2: [6, 6.16, 7.2]}`.
+    tolerance
+        How far an equality may be off. Inequalities must hold exactly.
 
     Returns
     -------
     OptimizeResult
-        With `x`, `fun`, `nfev`, `nit`, `success`, `status`, `message` and `n_out_of_bounds`.
+        With `x`, `fun`, `nfev`, `nit`, `success`, `status`, `message`, `n_out_of_bounds`
+        and `maxcv`, by how much `x` misses a constraint at most. `x` is the best feasible point;
+        if there was none, it is the least violating one and `success` is False.
     """
-    _refuse_out_of_scope(constraints, integrality)
     lower, upper, start = _box_and_start(bounds, x0)
     dim = len(lower)
+    stated = {"constraints": constraints, "integrality": integrality, "choices": choices}
+    stated = _with_attributes(fun, stated)
+    declared = declare(lower, upper, **stated, tolerance=tolerance)
     budget = 10_000 * dim if max_evals is None else whole_number(max_evals, "max_evals", 1, 10**15)
     name, _, settings = str(algorithm).partition(":")
     given = parse_settings(settings) | dict(options or {})
@@ -92,24 +116,44 @@ def minimize(
     args = args if isinstance(args, tuple) else (args,)
 
     def result(**more: Any) -> OptimizeResult:
+        rules = problem.rules
         return OptimizeResult(
-            x=problem.best_x,
-            fun=problem.best_value,
+            x=rules.design if rules else problem.best_x,
+            fun=rules.value if rules else problem.best_value,
+            maxcv=max(0.0, rules.max_constraint) if rules else 0.0,
             nfev=problem.n_evals,
             nit=max(0, recorder.n_generations - 1),
             n_out_of_bounds=problem.n_out_of_bounds,
             **more,
         )
 
-    recorder = CallbackRecorder(None if callback is None else listener(callback, result))
-    with as_function(fun, args, dim, vectorized, workers, generator) as function:
-        problem = Objective(function, lower, upper, budget, recorder, start)
+    def members(population: Population) -> tuple[Floats, Floats]:
+        points, values = population.members()
+        if rules := problem.rules:
+            return rules.decoding.designs(points), rules.values_behind(values)
+        return points, values
+
+    recorder = CallbackRecorder(None if callback is None else listener(callback, result, members))
+    call = Call(fun, args, stated["constraints"], dim)
+    with as_model(call, vectorized, workers, generator) as model:
+        if isinstance(model, Function) and declared.is_plain:
+            problem = Objective(model, lower, upper, budget, recorder, start)
+        else:
+            rules = declared.rules(
+                Unconstrained(model) if isinstance(model, Function) else model, lower, upper
+            )
+            box = rules.decoding
+            first = None if start is None else box.point_of(start)
+            problem = Objective(rules, box.lower, box.upper, budget, recorder, first)
         try:
             with contextlib.suppress(BudgetExhausted):
                 entry.optimizer(dim)(problem, generator)
         except StoppedByCallback:
             return result(success=False, status=1, message="The callback stopped the search.")
-    if problem.best_value == math.inf:
+    if declared.is_constrained and problem.feasible_at == 0:
+        message = "No point was feasible; x violates the constraints least."
+        return result(success=False, status=3, message=message)
+    if result().fun == math.inf:
         return result(success=False, status=2, message="Every value was NaN or +inf.")
     return result(success=True, status=0, message="The budget of evaluations is spent.")
 
@@ -145,17 +189,18 @@ def _generator(seed: Any) -> np.random.Generator:
     return np.random.default_rng(np.random.default_rng(seed).integers(2**63, size=4))
 
 
-def _refuse_out_of_scope(constraints: Any, integrality: ArrayLike | None) -> None:
-    if constraints:
-        raise InputError(
-            "constraints other than bounds are not supported; add a penalty to the objective, "
-            "or use scipy.optimize.differential_evolution"
-        )
-    if integrality is not None and np.any(integrality):
-        raise InputError(
-            "integer variables are not supported; round them inside the objective, "
-            "or use scipy.optimize.differential_evolution"
-        )
+def _with_attributes(fun: Any, stated: dict[str, Any]) -> dict[str, Any]:
+    """A built-in problem brings its own. Those of a user's function may mean something else."""
+    attributes = attributes_of(fun)
+    unstated = [name for name, given in stated.items() if not has_constraints(given)]
+    if isinstance(fun, Model):
+        return stated | {name: attributes[name] for name in unstated}
+    for name in [*unstated, "maximize"]:
+        if has_constraints(attributes.get(name)) and attributes[name] is not False:
+            remedy = "negate the function" if name == "maximize" else f"pass {name}=fun.{name}"
+            warning = f"minimize does not read fun.{name}; {remedy}"
+            warnings.warn(warning, OptimizeWarning, stacklevel=3)
+    return stated
 
 
 def _box_and_start(bounds: Any, x0: ArrayLike | None) -> tuple[Floats, Floats, Floats | None]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rde_mpi.minimizing.remote import Raised, evaluate_part
+from rde_mpi.minimizing.remote import Call, Raised, evaluate_part
 from rde_mpi.parallel import Worker, employing, usable_cores
 from rde_mpi.problems import Floats
 from rde_mpi.usercode import Parcel
@@ -17,28 +17,28 @@ from rde_mpi.usercode import Parcel
 
 @contextlib.contextmanager
 def worker_pool(
-    fun: Callable[..., Any], args: tuple, n_workers: int, rng: np.random.Generator
-) -> Iterator[Callable[[Floats], Floats]]:
+    call: Call, n_workers: int, rng: np.random.Generator
+) -> Iterator[Callable[[Floats], list[Any]]]:
     entropy = rng.bit_generator.seed_seq.entropy  # type: ignore[attr-defined]
     n_done = 0
 
-    def evaluate(points: Floats) -> Floats:
+    def evaluate(points: Floats) -> list[Any]:
         nonlocal n_done
         values = _share_out(workers, points, entropy, n_done)
         n_done += len(points)
         return values
 
     n_threads = max(1, usable_cores() // n_workers)
-    with Parcel([(fun, args)], n_threads, prefers_fork=True) as parcel, employing() as workers:
+    with Parcel([tuple(call)], n_threads, prefers_fork=True) as parcel, employing() as workers:
         for _ in range(n_workers):
             workers.append(parcel.hire())
         yield evaluate
 
 
-def _share_out(workers: list[Worker], points: Floats, entropy: Any, n_before: int) -> Floats:
+def _share_out(workers: list[Worker], points: Floats, entropy: Any, n_before: int) -> list[Any]:
     n_parts = min(len(points), 4 * len(workers))
     parts = deque(itertools.pairwise(len(points) * i // n_parts for i in range(n_parts + 1)))
-    values = np.empty(len(points))
+    values: list[Any] = [None] * len(points)
     busy: dict[Worker, slice] = {}
     while parts or busy:
         for worker in workers:

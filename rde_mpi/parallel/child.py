@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Collection
 from multiprocessing.connection import Connection, Pipe
 from typing import Any
@@ -26,7 +27,7 @@ class Child:
         """Fork a process that calls `main` with its end of the pipe, or have `spawn` start one."""
         self.connection, theirs = Pipe()
         self._status: int | None = None
-        self.pid = spawn(theirs) if spawn else os.fork()
+        self.pid = spawn(theirs) if spawn else _fork()
         if self.pid == 0:
             try:
                 self.connection.close()
@@ -57,6 +58,18 @@ class Child:
         except (EOFError, ConnectionError):
             have_ended([self], GRACE_SECONDS)
             raise ProcessDied(self._status or 0) from None
+
+
+def _fork() -> int:
+    if not any(isinstance(thread, _Watcher) for thread in threading.enumerate()):
+        return os.fork()
+    with warnings.catch_warnings():  # of threads; but that one holds no lock
+        warnings.simplefilter("ignore", DeprecationWarning)
+        return os.fork()
+
+
+class _Watcher(threading.Thread):
+    pass
 
 
 def have_ended(children: Collection[Child], seconds: float) -> bool:
@@ -90,7 +103,7 @@ def watch_parent(parent: int, when_gone: Callable[[], object]) -> None:
             time.sleep(0.25)
         when_gone()
 
-    threading.Thread(target=watch, daemon=True).start()
+    _Watcher(target=watch, daemon=True).start()
 
 
 def describe_end(status: int) -> str:

@@ -15,6 +15,7 @@ class Finished(NamedTuple):
     task: Task
     value: float
     error: float
+    violation: float = 0.0
     left_box: bool = False
     underspent: float | None = None  # the share of the budget spent, if that is remarkably low
     digest: str = ""  # equal for identical runs

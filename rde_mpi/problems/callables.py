@@ -46,6 +46,11 @@ def point_by_point(function: Callable[[Floats], Any]) -> Callable[[Floats], list
 def one_number(value: Any) -> float:
     if isinstance(value, float):
         return value
+    if isinstance(value, tuple) and len(value) > 1:
+        raise InputError(
+            f"the objective must return one number; it returned shape ({len(value)},). "
+            "If those are (f, g), declare constraints='returned'"
+        )
     array = np.asarray(unmasked(value))
     if array.size != 1:
         raise InputError(

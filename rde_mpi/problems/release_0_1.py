@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cython_core.function import BatchFunction
-from rde_mpi.problems.describing import Problem, Wrap
+from rde_mpi.problems.describing import Problem
 from rde_mpi.problems.suites import Landscape, import_extra
 from rde_mpi.store import MINIONPY
 
@@ -16,7 +16,7 @@ class MinionpyProblem(Problem):
     def identity(self) -> dict[str, Any]:
         return {"evaluator": MINIONPY}
 
-    def build(self, wrap: Wrap | None = None) -> Landscape:
+    def build(self) -> Landscape:
         needer = f"runs on {self.suite} that release 0.1.0 began need"
         minionpy = import_extra("minionpy", "cec", needer)
         theirs = getattr(minionpy, f"{self.suite[:7].upper()}Functions")(self.function, self.dim)

@@ -11,7 +11,7 @@ from rde_mpi.store.run import Run
 from rde_mpi.store.versions import code_version, problem_version
 
 VERSIONS = {"code_version": code_version, "problem_version": problem_version}
-FIELDS = [*(entry.name for entry in fields(Run)), *VERSIONS]
+FIELDS = [*(entry.name for entry in fields(Run)), "feasible", *VERSIONS]
 _NUMBERED = ("function", "instance", "dim", "index")
 # These competitions took CEC2017's functions without F2, and their runs are stored under its name.
 _AFTER_CEC2017 = ("cec2024", "cec2025", "cec2026")
@@ -26,6 +26,9 @@ class Criterion(NamedTuple):
 
     @classmethod
     def of(cls, name: str, given: Any) -> "Criterion":
+        is_named = name == "function" and isinstance(given, str) and given[:1].isalpha()
+        if is_named:
+            return cls(name, given.split(","))
         if isinstance(given, str) and name in _NUMBERED:
             return cls(name, list(parse_numbers(given, name)))
         if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
@@ -39,6 +42,8 @@ class Criterion(NamedTuple):
             return True
         if self.name == "suite":
             return any(_is_on_suite(record, str(name)) for name in self.values)
+        if self.name == "function" and record.function_name in self.values:
+            return True
         return any(_is_equal(stored, value) for value in self.values)
 
     def complaint(self, records: Sequence[Series]) -> str | None:
@@ -49,6 +54,8 @@ class Criterion(NamedTuple):
         if not lacking:
             return None
         stored = [value for value in map(self._stored, records) if value is not _ABSENT]
+        if self.name == "function":
+            stored = [record.function_name or record.function for record in records]
         there = f"; the stored runs have {_listed(stored)}" if stored else ""
         return f"no run has {self.name} {_listed(lacking)}{there}"
 

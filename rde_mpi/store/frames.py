@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _SERIES = ("algorithm", "suite", "function", "instance", "dim", "max_evals")
 _RESULT = ("error", "value", "n_evals", "n_out_of_bounds", "n_generations", "algorithm_name")
+_OF_REAL_PROBLEMS = ("feasible", "violation", "maximize", "n_failed")
 _KINDS = ("runs", "curves", "stats")
 
 
@@ -42,10 +43,14 @@ def frame_of(runs: Sequence[Run], kind: str) -> "DataFrame":
         raise InputError("to_frame needs pandas: pip install 'rde-mpi[pandas]'") from error
 
     frame = pd.DataFrame({name: [getattr(run, name) for run in runs] for name in _SERIES})
+    if any(run.function_name for run in runs):
+        frame["function"] = [run.function_name or run.function for run in runs]
     frame["run"] = [run.index for run in runs]
     frame["seed"] = pd.array([run.seed for run in runs])  # floats would round a long seed
     if kind == "runs":
         for name in _RESULT:
+            frame[name] = [getattr(run, name) for run in runs]
+        for name in _OF_REAL_PROBLEMS if any(map(_is_real, runs)) else ():
             frame[name] = [getattr(run, name) for run in runs]
         frame["seconds"] = [run.provenance.get("seconds", np.nan) for run in runs]
     elif runs:
@@ -61,9 +66,16 @@ def frame_of(runs: Sequence[Run], kind: str) -> "DataFrame":
     return frame.reset_index(drop=True)
 
 
+def _is_real(run: Run) -> bool:
+    return run.is_constrained or run.maximize or run.n_failed > 0
+
+
 def _curve(run: Run) -> dict[str, Any]:
     evals, curve = read_curve(run)
-    return {"evals": evals, "value" if np.isnan(run.error) else "error": curve}
+    columns = {"evals": evals, "value" if np.isnan(run.error) else "error": curve}
+    if run.is_constrained:
+        columns["violation"] = run.violation_curve
+    return columns
 
 
 def _stats(run: Run) -> dict[str, Any]:

@@ -17,10 +17,10 @@ from rde_mpi.store.records import FORMAT_NAME, FORMAT_VERSION
 _SCALAR = h5py.h5s.create(h5py.h5s.SCALAR)
 
 
-def create_file(path: Path) -> h5py.File:
+def create_file(path: Path, version: int = 1) -> h5py.File:
     file = h5py.File(h5py.h5f.create(bytes(path), fapl=_access_for_writing()))
     write_attribute(file, "format", FORMAT_NAME.encode())
-    write_attribute(file, "format_version", FORMAT_VERSION)
+    write_attribute(file, "format_version", version)
     return file
 
 

@@ -58,7 +58,8 @@ def write_packed(
     compress: bool,
     keeps_populations: Callable[[int], bool],
 ) -> None:
-    with create_file(path) as file:
+    version = max((record.format_version for record in records), default=1)
+    with create_file(path, version) as file:
         if plans:
             write_array(file, "plans", np.array([encode(plan) for plan in plans]))
         for number, record in enumerate(records):

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from rde_mpi.store.release_0_1 import MINIONPY, with_todays_suite
 
 FORMAT_NAME = "rde-mpi"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest; see `Series.format_version`
 _RARE = {"is_rare": True}  # a field that is stored only where it has not its default
 
 RecordT = TypeVar("RecordT", bound="Series")
@@ -27,10 +27,13 @@ class Series:
     build_hash: str = field(default="", metadata=_RARE)  # and of all else that a compiler took
     suite: str
     function: int
+    function_name: str = field(default="", metadata=_RARE)  # where a suite goes by names
     instance: int = 1
     dim: int
     problem_hash: str = ""  # the same two, of the user's problem
     problem_fingerprint: str = ""
+    is_constrained: bool = field(default=False, metadata=_RARE)
+    maximize: bool = field(default=False, metadata=_RARE)
     evaluator: str = ""  # MINIONPY for a series that release 0.1.0 began with it
     max_evals: int
     seed: int | None = None  # None for imported results
@@ -51,7 +54,14 @@ class Series:
         return self.build_hash or self.fingerprint
 
     @property
+    def format_version(self) -> int:
+        """Readers of version 1 would take a high or an infeasible value for a good one."""
+        return 2 if self.is_constrained or self.maximize else 1
+
+    @property
     def title(self) -> str:
+        if self.function_name:
+            return f"{self.algorithm} on {self.function_name}"
         instance = f" instance {self.instance}" if self.instance != 1 else ""
         return f"{self.algorithm} on {self.suite} F{self.function}{instance} D={self.dim}"
 
@@ -72,12 +82,20 @@ class RunInfo(Series):
     """A finished run, without its arrays."""
 
     index: int
-    value: float  # the best one found
-    error: float  # value - optimum, not floored; NaN where no optimum is known
+    value: float  # of the best design, with the user's sign
+    # How far it falls short of the optimum, not floored. NaN without one; infinite if infeasible.
+    error: float
+    optimum: float | None = field(default=None, metadata=_RARE)  # in format version 2
+    violation: float = field(default=0.0, metadata=_RARE)  # the sum of the best design's
+    max_constraint: float = field(default=-math.inf, metadata=_RARE)  # its largest g or |h|
+    feasible_at: int | None = field(default=None, metadata=_RARE)  # the first feasible evaluation
     initial_error: float | None = None  # the best of the first batch, or as an imported file says
     solved_at: int | None = None  # an imported file's FEterm
     n_evals: int
     n_out_of_bounds: int | None = None  # None where an imported file does not say
+    n_failed: int = field(default=0, metadata=_RARE)  # evaluations, NaN results included
+    # The first few of those, each with its `evaluation`, its point `x` and its `cause`.
+    failures: list[dict[str, Any]] | None = field(default=None, metadata=_RARE)
     n_generations: int = 0
     has_populations: bool = False
     outcome_digest: str = ""  # of the best point and the curve
@@ -85,6 +103,10 @@ class RunInfo(Series):
     inputs: dict[str, dict[str, Any]] | None = field(default=None, metadata=_RARE)
     problem_inputs: dict[str, dict[str, Any]] | None = field(default=None, metadata=_RARE)
     provenance: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def feasible(self) -> bool:
+        return self.violation == 0
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -29,17 +29,24 @@ class Run(RunInfo):
 
     def __repr__(self) -> str:
         result = f"value {self.value:.6g}" if math.isnan(self.error) else f"error {self.error:.6g}"
+        if not self.feasible:
+            result = f"infeasible by {self.violation:.6g}"
         return f"<Run {self.index} of {printable(self.title)}: {result}>"
 
     @property
     def best_x(self) -> Floats:
-        """The best point; empty for an imported run."""
+        """The best point, decoded; empty for an imported run."""
         return self._array("best_x")
 
     @property
     def curve(self) -> Floats:
         """The best error so far at each of `curve_evals`; the best value if no optimum is known."""
         return self._array("curve")
+
+    @property
+    def violation_curve(self) -> Floats:
+        """The least violation so far at each of `curve_evals`; empty without constraints."""
+        return self._array("violation_curve")
 
     @property
     def curve_evals(self) -> NDArray[np.int64]:

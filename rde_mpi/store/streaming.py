@@ -94,13 +94,13 @@ class _Table:
 class RunWriter:
     """Builds a file under a temporary name. Unless `finish` names it, it is removed on exit."""
 
-    def __init__(self, final: Path) -> None:
+    def __init__(self, final: Path, version: int = 1) -> None:
         self._final = final
         self._partial = partial_path(final)
         self._tables: dict[str, _Table] = {}
         self._failure: JobFailed | None = None
         with self._writing():
-            self._file = create_file(self._partial)
+            self._file = create_file(self._partial, version)
 
     def __enter__(self) -> "RunWriter":
         return self

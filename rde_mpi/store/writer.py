@@ -21,7 +21,7 @@ def write_run(root: Path, info: RunInfo, arrays: Mapping[str, ArrayLike]) -> Non
     """Store a run that is known in full. `arrays` holds at least `curve` and `curve_evals`."""
     final = run_path(root, info, info.index)
     final.parent.mkdir(parents=True, exist_ok=True)
-    with publishing(final) as partial, create_file(partial) as file:
+    with publishing(final) as partial, create_file(partial, info.format_version) as file:
         describe_run(file, info)
         for name, array in arrays.items():
             write_array(file, name, array)

@@ -16,6 +16,7 @@ from rde_mpi.usercode.python import (
     delivered,
     look_first_in,
     seed_generators,
+    versions_of,
 )
 
 __all__ = [
@@ -42,4 +43,5 @@ __all__ = [
     "seed_generators",
     "stamp_of",
     "unpack_sources",
+    "versions_of",
 ]

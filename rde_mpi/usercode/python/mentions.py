@@ -54,6 +54,7 @@ def versions_of(modules: Iterable[str]) -> dict[str, str]:
     return versions
 
 
+@functools.cache
 def _versions_providing(module: str) -> dict[str, str]:
     try:
         return {module: importlib.metadata.version(module)}
