@@ -40,7 +40,7 @@ def as_begun(request: Request, label: str, problems: list[Problem]) -> list[Prob
 
 def check_one_form(request: Request, pairings: list[Pairing]) -> None:
     labels = {plan.suite: plan.algorithm for _, _, plan in pairings}
-    if len(labels) > 1:
+    if labels.keys() >= {"cec2020", "cec2020-2019"}:
         raise InputError(
             f"{request.out} holds {labels['cec2020-2019']!r} on the first release of CEC2020, "
             f"and {labels['cec2020']!r} would run on the final one, where F4 and F6 differ; give "

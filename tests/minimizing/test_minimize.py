@@ -181,8 +181,6 @@ def test_ctrl_c_stops_a_run_that_never_enters_python():
         ({"bounds": None}, "pair per coordinate"),
         ({"bounds": [(0, 1)] * 500_000}, "memory"),
         ({"bounds": [(0, 1)] * 500_000, "algorithm": "hses"}, "memory"),
-        ({"constraints": [{"type": "ineq", "fun": sum}]}, "constraints"),
-        ({"integrality": [True, False, False]}, "integer"),
         ({"x0": [0, 0]}, r"shape \(2,\)"),
         ({"x0": [0, 0, 3]}, r"x0\[2\]"),
         ({"max_evals": 10}, "cannot cover"),

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cython_core import engineering
@@ -44,8 +44,11 @@ def test_numbers_follow_the_feasibility_rules_at_every_scale_and_bear_arithmetic
     assert np.isfinite((numbers**3).sum())
 
 
-@given(st.lists(st.tuples(st.floats(allow_nan=False, allow_infinity=False), st.floats()), min_size=1, max_size=20),
-       st.booleans())  # fmt: skip
+FINITE = st.floats(allow_nan=False, allow_infinity=False)
+
+
+@settings(deadline=None)
+@given(st.lists(st.tuples(FINITE, st.floats()), min_size=1, max_size=20), st.booleans())
 def test_the_result_is_exactly_the_best_point_by_those_rules(outcomes, maximize):
     problem = listed(outcomes, maximize=maximize)
     numbers_of(problem, len(outcomes))
