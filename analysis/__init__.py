@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 __all__ = [
     "Table",
+    "best",
     "compare",
     "complexity",
     "export",
@@ -18,6 +19,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from analysis.commands.best import best
     from analysis.commands.compare import compare
     from analysis.commands.complexity import complexity
     from analysis.commands.plot import plot

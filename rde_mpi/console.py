@@ -16,7 +16,7 @@ from rde_mpi.errors import CommandFailed, InputError, JobFailed, Stopped
 COMMANDS_OF = {
     "rde-mpi": ("status", "replay", "pack", "source", "algorithms", "flags"),
     "rde-analysis": (
-        *("summary", "compare", "rank", "timing", "complexity", "reproduce"),
+        *("summary", "best", "compare", "rank", "timing", "complexity", "reproduce"),
         *("plot", "report", "export", "import"),
     ),
 }

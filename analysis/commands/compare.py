@@ -4,13 +4,13 @@ import argparse
 
 from analysis.commands import options
 from analysis.judge.duels import Duel, Verdict, absences, duels_of, nothing_to_compare
+from analysis.load.filters import Functions, Numbers
 from analysis.load.outcomes import Checkpoint, Outcomes, outcomes
-from analysis.load.samples import Problem
-from analysis.load.study import Labels, Numbers, load_study, with_baseline
+from analysis.load.problems import Problem
+from analysis.load.study import Labels, Study, load_study, with_baseline
 from analysis.show.tables import by_function
 from analysis.show.tables.signs import comparison_grid
 from analysis.show.tables.table import Row, Table, show
-from rde_mpi.problems import ERROR_FLOOR
 from rde_mpi.store import Source
 
 
@@ -18,14 +18,14 @@ def compare(
     *paths: Source,
     baseline: str | None = None,
     algorithm: Labels = None,
-    functions: Numbers = None,
+    functions: Functions = None,
     dim: Numbers = None,
     at: Checkpoint = None,
     alpha: float = 0.05,
     holm: bool = False,
     effect_size: bool = False,
     numbering: str = "cec2017",
-    floor: float = ERROR_FLOOR,
+    floor: float | None = None,
 ) -> Table:
     """Test `baseline`, by default the first algorithm, against each other on each function.
 
@@ -49,24 +49,27 @@ def compare(
             continue
         found = outcomes(part, at)
         duels = duels_of(baseline, found, alpha=alpha, holm=holm)
-        rows += _rows(found, baseline, duels)
+        rows += _rows(part, found, baseline, duels)
         grids.append(comparison_grid(part, found, baseline, duels, effect_size=effect_size))
     if not rows:
         raise nothing_to_compare(study)
     return Table(rows, grids, absences(study) + study.caveats)
 
 
-def _rows(found: Outcomes, baseline: str, duels: dict[str, Duel]) -> list[Row]:
+def _rows(study: Study, found: Outcomes, baseline: str, duels: dict[str, Duel]) -> list[Row]:
     return [
-        _row(found, baseline, rival, problem, duels[rival])
+        _row(study, found, baseline, rival, problem, duels[rival])
         for rival, problem in found.of
         if rival != baseline and (baseline, problem) in found.of
     ]
 
 
-def _row(found: Outcomes, baseline: str, rival: str, problem: Problem, against: Duel) -> Row:
+def _row(
+    study: Study, found: Outcomes, baseline: str, rival: str, problem: Problem, against: Duel
+) -> Row:
     verdict = against.verdicts.get(problem)
     overall = against.overall if against.overall and not against.overall.too_few else None
+    extras: Row = {}
     row = {
         "baseline": baseline,
         "algorithm": rival,
@@ -83,13 +86,14 @@ def _row(found: Outcomes, baseline: str, rival: str, problem: Problem, against: 
     for prefix, label in (("baseline_", baseline), ("", rival)):
         outcome = found.of[label, problem]
         row[f"{prefix}runs"] = outcome.sample.n_runs
-        row[f"{prefix}mean"], row[f"{prefix}sd"] = outcome.description[:2]
+        row |= {prefix + name: by_function.statistics(outcome)[name] for name in ("mean", "sd")}
         row[f"{prefix}left_box"] = outcome.sample.left_box
+        extras |= by_function.extra_columns(study, outcome, prefix)
     row["signed_rank_p"] = overall and overall.test.p
     row["signed_rank_outcome"] = overall and overall.outcome
     for prefix, label in (("baseline_", baseline), ("", rival)):
         row |= by_function.caution_columns([found.of[label, problem].sample], prefix)
-    return row | {"params": found.of[rival, problem].sample.params}
+    return row | {"params": found.of[rival, problem].sample.params, "extras": extras}
 
 
 def _note(verdict: Verdict | None) -> str | None:

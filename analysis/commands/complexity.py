@@ -9,8 +9,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from analysis.commands import options
+from analysis.load.filters import Numbers, as_numbers
 from analysis.load.labels import Labels, as_labels
-from analysis.load.study import Numbers, as_numbers
 from analysis.show.tables.grid import Grid, cells
 from analysis.show.tables.table import Row, Table, show
 from cython_core import instruction_set

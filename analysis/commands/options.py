@@ -3,10 +3,9 @@
 import argparse
 from typing import Any
 
-from analysis.load.samples import NUMBERINGS
+from analysis.load.problems import NUMBERINGS
 from analysis.show.tables.table import FORMATS
 from rde_mpi.errors import InputError
-from rde_mpi.problems import ERROR_FLOOR
 
 
 def add_selection(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +24,9 @@ def add_selection(parser: argparse.ArgumentParser) -> None:
         metavar="[NAME=]LABEL",
         help="only these algorithms, in this order; L-SHADE=lshade renames one",
     )
-    parser.add_argument("--functions", metavar="1,3-30", help="only these, by official number")
+    parser.add_argument(
+        "--functions", metavar="1,3-30", help="only these, by official number or by name"
+    )
     parser.add_argument("--dim", metavar="10,30", help="only these dimensions")
 
 
@@ -76,7 +77,6 @@ def add_floor(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--floor",
         type=float,
-        default=ERROR_FLOOR,
         metavar="1e-8",
         help="errors below this count as 0, and are rounded to it before they are ranked",
     )

@@ -11,9 +11,11 @@ from matplotlib.figure import Figure
 from analysis.commands import options
 from analysis.judge.duels import nothing_to_compare
 from analysis.judge.ranking import rank_algorithms
+from analysis.load.filters import Functions, Numbers
 from analysis.load.outcomes import Checkpoint, evaluations_at, outcomes, read_all_curves
-from analysis.load.samples import cautions, name_functions
-from analysis.load.study import Labels, Numbers, Study, load_study
+from analysis.load.problems import name_functions
+from analysis.load.samples import cautions
+from analysis.load.study import Labels, Study, load_study
 from analysis.load.sweeps import find_sweeps
 from analysis.show.figures import (
     critical_difference,
@@ -28,12 +30,13 @@ from analysis.show.figures.printing import inches, save
 from analysis.show.figures.sheet import Sheet
 from rde_mpi.console import printable, say, suggestion
 from rde_mpi.errors import InputError
-from rde_mpi.problems import ERROR_FLOOR, find_suite
+from rde_mpi.problems import find_suite
 from rde_mpi.store import PathArgument, Source
 
 # Each kind, and the options that only some take.
 KINDS = {
     "convergence": ("bands",),
+    "feasibility": (),
     "box": (),
     "ecdf": (),
     "critical-difference": ("at",),
@@ -52,12 +55,12 @@ def plot(
     width: str | float | None = None,
     height: str | float | None = None,
     algorithm: Labels = None,
-    functions: Numbers = None,
+    functions: Functions = None,
     dim: Numbers = None,
     suite: str | None = None,
     max_evals: int | None = None,
     numbering: str = "cec2017",
-    floor: float = ERROR_FLOOR,
+    floor: float | None = None,
     bands: bool | None = None,
     quantity: str | None = None,
     at: Checkpoint = None,
@@ -65,9 +68,10 @@ def plot(
 ) -> Figure:
     """Draw a figure and return it; with `out`, also write it as PDF, SVG or 300 dpi PNG.
 
-    `kind` is "convergence", "box", "ecdf", "critical-difference", "dynamics", "population" or
-    "sensitivity". `width` is "column", "page", inches or a length like "8.5cm"; by default a
-    column for one panel and a page for more. `ax` is your own axes, or one for each panel.
+    `kind` is "convergence", "feasibility", "box", "ecdf", "critical-difference", "dynamics",
+    "population" or "sensitivity". `width` is "column", "page", inches or a length like "8.5cm";
+    by default a column for one panel and a page for more. `ax` is your own axes, or one for each
+    panel.
     """
     _check(kind, out, {"bands": bands, "quantity": quantity, "at": at})
     options.check_alpha(alpha)
@@ -84,6 +88,11 @@ def plot(
         _note(caveat)
     if kind == "convergence":
         performance.convergence(sheet, study, looks, read_all_curves(study), bands)
+    elif kind == "feasibility":
+        study = study.at([problem for problem in study.problems if problem.is_constrained])
+        if not study.samples:
+            raise InputError("these problems have no constraints; draw their convergence instead")
+        performance.feasibility(sheet, study, looks)
     elif kind == "box":
         performance.box_plots(sheet, study, looks)
     elif kind == "ecdf":
@@ -130,10 +139,16 @@ def _one_setting(study: Study, suite: str | None, max_evals: int | None) -> Stud
     if not with_runs.samples:
         raise InputError("imported means have no runs to draw; see `summary` or `compare`")
     parts = with_runs.by_setting()
-    if suite is not None and all(setting.suite != suite for setting in parts):
+    if suite is not None and all(problem.suite != suite for problem in study.problems):
         known = find_suite(suite)  # cec2024 is stored as cec2017
         suite = known.name if known else suite
-    fitting = [s for s in parts if suite in (None, s.suite) and max_evals in (None, s.max_evals)]
+    problems = [
+        problem
+        for problem in with_runs.problems
+        if suite in (None, problem.suite, problem.setting.suite)
+        and max_evals in (None, problem.max_evals)
+    ]
+    fitting = sorted({problem.setting for problem in problems})
     if len(fitting) != 1:
         raise InputError(
             f"a figure shows one suite, dimension and budget, and {len(fitting)} fit; choose with "
@@ -141,7 +156,7 @@ def _one_setting(study: Study, suite: str | None, max_evals: int | None) -> Stud
         )
     if absent := [a for a in study.algorithms if a not in parts[fitting[0]].algorithms]:
         _note(f"left out, as they have no runs on {fitting[0]}: {', '.join(absent)}")
-    return parts[fitting[0]]
+    return with_runs.at(problems)
 
 
 def _ecdf(sheet: Sheet, study: Study, looks: Mapping[str, Look]) -> None:

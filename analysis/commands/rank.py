@@ -7,15 +7,15 @@ from analysis.judge.duels import absences, nothing_to_compare
 from analysis.judge.official import official_score, official_scores
 from analysis.judge.overall import rank_overall
 from analysis.judge.ranking import Contest, competition_scores, rank_algorithms
+from analysis.load.filters import Functions, Numbers
 from analysis.load.outcomes import Checkpoint, outcomes, read_all_curves
-from analysis.load.samples import Setting
-from analysis.load.study import Labels, Numbers, load_study, with_baseline
+from analysis.load.problems import Setting
+from analysis.load.study import Labels, load_study, with_baseline
 from analysis.show.tables.grid import Grid
 from analysis.show.tables.mean_ranks import tabulate_ranking
 from analysis.show.tables.standings import official_grid, overall_grid
 from analysis.show.tables.table import Row, Table, show
 from rde_mpi.errors import InputError
-from rde_mpi.problems import ERROR_FLOOR
 from rde_mpi.store import Source
 
 _TIES = ("mean", "listed")
@@ -24,14 +24,14 @@ _TIES = ("mean", "listed")
 def rank(
     *paths: Source,
     algorithm: Labels = None,
-    functions: Numbers = None,
+    functions: Functions = None,
     dim: Numbers = None,
     at: Checkpoint = None,
     alpha: float = 0.05,
     ties: str = "mean",
     baseline: str | None = None,
     numbering: str = "cec2017",
-    floor: float = ERROR_FLOOR,
+    floor: float | None = None,
 ) -> Table:
     """Rank the algorithms by Friedman's test, the CEC2024 U-score and the CEC2026 score.
 
@@ -53,7 +53,8 @@ def rank(
         floor=floor,
     )
     baseline = with_baseline(study, baseline, algorithm)[1]
-    rows, grids, unranked = [], [], []
+    rows: dict[Setting, list[Row]] = {}
+    grids, unranked = [], []
     contests: list[Contest] = []
     for setting, part in study.by_setting().items():
         found = outcomes(part, at) if len(part.algorithms) > 1 else None
@@ -61,8 +62,7 @@ def rank(
         if found and ranking:
             curves = read_all_curves(part)
             scores = competition_scores(ranking, found, curves, ties_by_order=ties == "listed")
-            own_rows, grid = tabulate_ranking(ranking, scores, found, curves, baseline)
-            rows += own_rows
+            rows[setting], grid = tabulate_ranking(ranking, scores, found, curves, baseline)
             grids.append(grid)
             contests.append(Contest(found, ranking))
         elif found:
@@ -75,10 +75,13 @@ def rank(
     if not rows:
         raise nothing_to_compare(study)
     caveats = absences(study) + unranked + study.caveats
-    return Table(rows, grids + _across_settings(contests, rows, caveats), caveats)
+    grids += _across_settings(contests, rows, caveats)
+    return Table([row for own in rows.values() for row in own], grids, caveats)
 
 
-def _across_settings(contests: list[Contest], rows: list[Row], caveats: list[str]) -> list[Grid]:
+def _across_settings(
+    contests: list[Contest], rows: dict[Setting, list[Row]], caveats: list[str]
+) -> list[Grid]:
     """Return the official scores and the overall ranking, and add both to the rows."""
     scores, overall = official_scores(contests), rank_overall(contests)
     totals = {contest.setting: score.totals for score in scores for contest in score.contests}
@@ -86,8 +89,8 @@ def _across_settings(contests: list[Contest], rows: list[Row], caveats: list[str
     ranks = (
         dict(zip(overall.algorithms, overall.mean_ranks.tolist(), strict=True)) if overall else {}
     )
-    for row in rows:
-        label, setting = row["algorithm"], Setting(*(row[name] for name in Setting._fields))
+    for setting, row in ((setting, row) for setting, own in rows.items() for row in own):
+        label = row["algorithm"]
         if scores:
             row["official_score"] = alone.get(setting, {}).get(label)
             row["official_total"] = totals.get(setting, {}).get(label)

@@ -4,10 +4,11 @@ import argparse
 from pathlib import Path
 
 from analysis.commands import options
-from analysis.load.study import Labels, Numbers, load_study, with_baseline
-from rde_mpi.console import count, format_numbers, say
+from analysis.load.filters import Filter, Functions, Numbers
+from analysis.load.problems import name_functions
+from analysis.load.study import Labels, load_study, with_baseline
+from rde_mpi.console import count, say
 from rde_mpi.errors import InputError
-from rde_mpi.problems import ERROR_FLOOR
 from rde_mpi.store import PathArgument, Source, publishing
 
 
@@ -16,13 +17,13 @@ def report(
     out: PathArgument = "report",
     baseline: str | None = None,
     algorithm: Labels = None,
-    functions: Numbers = None,
+    functions: Functions = None,
     dim: Numbers = None,
     alpha: float = 0.05,
     holm: bool = False,
-    project: int | None = None,
+    project: int | str | None = None,
     numbering: str = "cec2017",
-    floor: float = ERROR_FLOOR,
+    floor: float | None = None,
 ) -> Path:
     """Write `report.html` and `figures/` in the folder `out`, and return the page's path.
 
@@ -44,17 +45,27 @@ def report(
 
     if baseline is not None:
         study, baseline = with_baseline(study, baseline, algorithm)
-    drawable = {run.function for run in study.runs if run.has_populations}
-    if project is not None and project not in drawable:
-        raise InputError(
-            f"--project {project}: no run on that function has stored populations; "
-            + (f"choose from {format_numbers(drawable)}" if drawable else "leave the option out")
+    projected = None
+    if project is not None:
+        drawable = {
+            p for (_, p), s in study.samples.items() if any(r.has_populations for r in s.runs)
+        }
+        projected = set(
+            filter(Filter(project, None, set(study.problems), "--project").passes, drawable)
         )
+        if not projected:
+            choices = name_functions(
+                p._replace(numbering="cec2017") for p in drawable
+            ).removeprefix("F")
+            raise InputError(
+                f"--project {project}: no run on that function has stored populations; "
+                + (f"choose from {choices}" if drawable else "leave the option out")
+            )
     final, folder = Path(out, "report.html"), Path(out, "figures")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         say(f"Drawing the report on {count(sum(1 for _ in study.runs), 'run')} ...")
-        html = make_report(study, folder, baseline, alpha=alpha, holm=holm, project=project)
+        html = make_report(study, folder, baseline, alpha=alpha, holm=holm, project=projected)
         with publishing(final) as partial:
             partial.write_text(html, encoding="utf-8")
     except OSError as error:
@@ -74,7 +85,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_floor(parser)
     parser.add_argument(
         "--project",
-        type=int,
         metavar="K",
         help="draw populations on this function (default: F5, or the first that has them)",
     )

@@ -4,7 +4,8 @@ import argparse
 
 from analysis.commands import options
 from analysis.judge.published import published_results
-from analysis.load.study import Labels, Numbers, load_study
+from analysis.load.filters import Functions, Numbers
+from analysis.load.study import Labels, load_study
 from analysis.show.tables.agreement import hold_against_published, overview
 from analysis.show.tables.table import Table, show
 from rde_mpi.errors import InputError
@@ -14,7 +15,7 @@ from rde_mpi.store import Source
 def reproduce(
     *paths: Source,
     algorithm: Labels = None,
-    functions: Numbers = None,
+    functions: Functions = None,
     dim: Numbers = None,
     numbering: str = "cec2017",
 ) -> Table:

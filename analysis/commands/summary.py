@@ -4,24 +4,24 @@ import argparse
 import math
 
 from analysis.commands import options
+from analysis.load.filters import Functions, Numbers
 from analysis.load.outcomes import Checkpoint, outcomes
-from analysis.load.study import Labels, Numbers, load_study
+from analysis.load.study import Labels, load_study
 from analysis.show.tables.errors import summarise
 from analysis.show.tables.table import Table, show
 from rde_mpi.errors import InputError
-from rde_mpi.problems import ERROR_FLOOR
 from rde_mpi.store import Source
 
 
 def summary(
     *paths: Source,
     algorithm: Labels = None,
-    functions: Numbers = None,
+    functions: Functions = None,
     dim: Numbers = None,
     at: Checkpoint = None,
     target: float | None = None,
     numbering: str = "cec2017",
-    floor: float = ERROR_FLOOR,
+    floor: float | None = None,
 ) -> Table:
     """Give the mean, SD, median, best and worst error of each algorithm on each function.
 

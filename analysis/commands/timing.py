@@ -3,7 +3,8 @@
 import argparse
 
 from analysis.commands import options
-from analysis.load.study import Labels, Numbers, load_study
+from analysis.load.filters import Functions, Numbers
+from analysis.load.study import Labels, load_study
 from analysis.show.tables.table import Table, show
 from analysis.show.tables.times import per_function, per_job, per_rank, timed
 from rde_mpi.errors import InputError
@@ -13,7 +14,7 @@ from rde_mpi.store import Source
 def timing(
     *paths: Source,
     algorithm: Labels = None,
-    functions: Numbers = None,
+    functions: Functions = None,
     dim: Numbers = None,
     numbering: str = "cec2017",
 ) -> Table:

@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
+from analysis.judge import order
 from analysis.load.outcomes import Outcomes
-from analysis.load.samples import Problem
+from analysis.load.problems import Problem
 from analysis.load.study import Study
 from analysis.stats import significance
 from analysis.stats.significance import Test
@@ -64,15 +63,13 @@ def _duel(found: Outcomes, baseline: str, rival: str, alpha: float, holm: bool) 
     }
     if not pairs:
         return Duel({}, None)
-    resolution = found.resolution
-    tests = [significance.rank_sum(a.results, b.results, resolution) for a, b in pairs.values()]
+    tests = [order.rank_sum(ours, theirs) for ours, theirs in pairs.values()]
     adjusted = significance.holm([test.p for test in tests])
     verdicts = {
         problem: Verdict(test, p_holm if holm else None, alpha)
         for problem, test, p_holm in zip(pairs, tests, adjusted, strict=True)
     }
-    means = np.array([[side.description.mean for side in pair] for pair in pairs.values()])
-    across = significance.signed_rank(means[:, 0], means[:, 1], resolution)
+    across = order.signed_rank(list(pairs.values()))
     return Duel(verdicts, Verdict(across, None, alpha))
 
 

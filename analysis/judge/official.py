@@ -9,7 +9,8 @@ import numpy as np
 
 from analysis.judge.ranking import Contest, in_every
 from analysis.load.outcomes import Outcome
-from analysis.load.samples import Problem, span
+from analysis.load.problems import Problem
+from analysis.load.samples import span
 from analysis.stats.scores import cec2020_halves, cec2022_score
 from rde_mpi.console import format_numbers
 from rde_mpi.problems import ERROR_FLOOR, SUITES
@@ -61,7 +62,8 @@ def official_scores(contests: Sequence[Contest]) -> list[Official]:
 def official_score(contests: Sequence[Contest]) -> Official | None:
     """Return None unless the contests' suite has a score, and the floor is the rules' own."""
     name, labels = contests[0].setting.suite, in_every(contests)
-    if name not in _SCORERS or contests[0].found.resolution != ERROR_FLOOR:
+    is_own = any(contest.setting.is_own for contest in contests)
+    if name not in _SCORERS or is_own or contests[0].found.resolutions != {ERROR_FLOOR}:
         return None
     suite, (competition, scorer, legend) = SUITES[name], _SCORERS[name]
     field = {

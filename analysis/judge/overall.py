@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import rankdata
 
+from analysis.judge.order import signed_rank, standings
 from analysis.judge.ranking import Contest, in_every
-from analysis.load.samples import Setting
-from analysis.stats.descriptive import denoise
-from analysis.stats.significance import friedman, signed_rank
+from analysis.load.problems import Setting
+from analysis.stats.significance import friedman
 from rde_mpi.store import Floats
 
 
@@ -47,21 +47,21 @@ def rank_overall(contests: Sequence[Contest]) -> Overall | None:
     labels = in_every(contests) if len(contests) > 1 else []
     if len(labels) < 2:
         return None
-    means = {contest.setting: _means(contest, labels) for contest in contests}
-    ranks = {setting: rankdata(own, axis=1) for setting, own in means.items()}
+    ranks = {
+        c.setting: rankdata(standings(c.found, labels, c.ranking.problems), axis=1)
+        for c in contests
+    }
     test = friedman(np.vstack(list(ranks.values())), resolution=0)
     # As within one setting, two algorithms meet in the signed-rank test.
-    pooled = np.vstack(list(means.values()))
-    p = signed_rank(pooled[:, 0], pooled[:, 1], resolution=0).p if len(labels) == 2 else test.p
+    pairs = [
+        (c.found.of[labels[0], problem], c.found.of[labels[1], problem])
+        for c in contests
+        for problem in c.ranking.problems
+    ]
+    p = signed_rank(pairs).p if len(labels) == 2 else test.p
     caveats = []
     if absent := {a for contest in contests for a in contest.ranking.algorithms} - {*labels}:
         caveats.append(f"Not ranked overall, for lack of a setting: {', '.join(sorted(absent))}.")
     order = np.argsort(test.mean_ranks, kind="stable")
     ranks = {setting: own[:, order] for setting, own in ranks.items()}
     return Overall([labels[i] for i in order], ranks, p, caveats)
-
-
-def _means(contest: Contest, labels: list[str]) -> Floats:
-    found, problems = contest.found, contest.ranking.problems
-    means = [[found.of[label, p].description.mean for label in labels] for p in problems]
-    return denoise(np.array(means), found.resolution)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from importlib import resources
 from typing import NamedTuple
 
-from analysis.load.samples import Setting
+from analysis.load.problems import Setting
 
 SETTING = Setting("cec2017", 30, 300_000)
 

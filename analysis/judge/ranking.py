@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.judge.duels import Verdict, duels_of
+from analysis.judge.order import as_one_scale, standings
 from analysis.load.outcomes import AllCurves, Curves, Outcomes, shared_checkpoints
-from analysis.load.samples import Problem, Setting, name_functions, span
+from analysis.load.problems import Problem, Setting, name_functions
+from analysis.load.samples import span
 from analysis.load.study import Study
 from analysis.spreading import spread
 from analysis.stats.descriptive import denoise
@@ -90,11 +92,12 @@ def rank_algorithms(study: Study, found: Outcomes, alpha: float) -> Ranking | No
         caveats.append(f"Imported means and SDs get no rank test: {', '.join(unranked)}.")
     if skipped := [problem for problem in study.problems if problem not in problems]:
         caveats.append(f"Left out, as not every algorithm has runs: {name_functions(skipped)}.")
-    means = np.array([[tested[a, p].description.mean for a in labels] for p in problems])
     duel = None
     if len(labels) == 2:
         duel = duels_of(labels[0], found, alpha=alpha, holm=False)[labels[1]].overall
-    return Ranking(labels, problems, friedman(means, found.resolution), alpha, duel, caveats)
+    return Ranking(
+        labels, problems, friedman(standings(found, labels, problems)), alpha, duel, caveats
+    )
 
 
 class Shares(NamedTuple):
@@ -116,8 +119,10 @@ def head_to_head(
         if len(evals) < 2:
             return None
         sides = [own.at(evals) for own in pair]
-        rounded.append(share(*(denoise(own, found.resolution) for own in sides)))
-        unrounded.append(share(*sides))
+        resolution = found.of[label, problem].sample.resolution
+        denoised = [own._replace(results=denoise(own.results, resolution)) for own in sides]
+        rounded.append(share(*as_one_scale(denoised)))
+        unrounded.append(share(*as_one_scale(sides)))
     return Shares(float(np.mean(rounded)), float(np.mean(unrounded)))
 
 
@@ -143,8 +148,11 @@ def competition_scores(
 
     def score(field: tuple[list[Curves], NDArray[np.int64], int]) -> list[Floats]:
         curves, evals, n_runs = field
-        pooled = np.array([own.at(evals)[:n_runs] for own in curves])
-        return [u_score(pooled, ties_by_order=ties_by_order), pairwise_score(pooled)]
+        curves = [own.at(evals) for own in curves]
+        pooled = np.array([results[:n_runs] for results in as_one_scale(curves)])
+        feasible = [own.violations[:n_runs, -1] == 0 for own in curves]
+        ranked = u_score(pooled, ties_by_order=ties_by_order, feasible=feasible)
+        return [ranked, pairwise_score(pooled)]
 
     n_scored = len(labels) * sum(n_runs for *_, n_runs in fields)
     totals = np.sum(spread(score, fields, worthwhile=n_scored > 3000), axis=0)

@@ -2,8 +2,10 @@
 
 import operator
 from collections.abc import Sequence
+from dataclasses import replace
 
-from analysis.load.samples import Problem, Sample, problem_of
+from analysis.load.problems import Problem, ProblemOf
+from analysis.load.samples import Sample
 from rde_mpi.console import printable
 from rde_mpi.errors import InputError
 from rde_mpi.store import (
@@ -17,7 +19,7 @@ from rde_mpi.store import (
 )
 
 
-def check_alike(records: Sequence[Series]) -> list[str]:
+def check_alike(records: Sequence[Series], problem_of: ProblemOf) -> list[str]:
     """Refuse a label or a problem that stands for two things; note pooled seeds."""
     algorithms: dict[tuple[str, str, int], Series] = {}
     problems: dict[tuple[str, int, int], Series] = {}
@@ -39,6 +41,10 @@ def check_alike(records: Sequence[Series]) -> list[str]:
             raise InputError(
                 f"the runs on {record.suite!r} come from unlike versions of that problem's file; "
                 "analyse them apart"
+            )
+        if record.seed is not None and record.maximize != problem_of(record).maximize:
+            raise InputError(
+                f"some runs maximised {record.suite!r} and some minimised it; analyse them apart"
             )
         if firsts.setdefault((record.algorithm, problem_of(record)), record).seed != record.seed:
             notes.append(f"{record.algorithm} pools the runs of several seeds")
@@ -82,7 +88,7 @@ def _unlike_algorithms(first: Series, other: Series) -> list[str]:
 
 
 def group(
-    records: Sequence[Run | Aggregate], notes: list[str]
+    records: Sequence[Run | Aggregate], notes: list[str], problem_of: ProblemOf
 ) -> dict[tuple[str, Problem], Sample]:
     samples: dict[tuple[str, Problem], Sample] = {}
     seen: dict[tuple[object, ...], Run | Aggregate] = {}
@@ -102,7 +108,9 @@ def group(
         problem = problem_of(record)
         sample = samples.setdefault((record.algorithm, problem), Sample(record.algorithm, problem))
         if isinstance(record, Run):
-            sample.runs.append(record)
+            # Imported values do not say which way is better.
+            is_turned = record.maximize != problem.maximize
+            sample.runs.append(replace(record, maximize=True) if is_turned else record)
         else:
             sample.aggregate = record
     for sample in samples.values():

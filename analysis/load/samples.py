@@ -1,54 +1,17 @@
-"""The units of an analysis: a problem, and one algorithm's results on it."""
+"""The unit of an analysis: one algorithm's results on one problem."""
 
 import functools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
-from rde_mpi.console import format_numbers
-from rde_mpi.problems import ERROR_FLOOR, paper_number
+from analysis.load.problems import Problem
+from rde_mpi.problems import ERROR_FLOOR
 from rde_mpi.store import Aggregate, Caution, Run, Series, cautions_about
 
-NUMBERINGS = ("cec2017", "cec2024")
-
-
-class Setting(NamedTuple):
-    """What results must share before they are compared."""
-
-    suite: str
-    dim: int
-    max_evals: int
-
-    def __str__(self) -> str:
-        return f"{self.suite}, D = {self.dim}, {self.max_evals:,} evaluations"
-
-
-class Problem(NamedTuple):
-    suite: str
-    dim: int
-    max_evals: int
-    function: int
-    instance: int
-    numbering: str = NUMBERINGS[0]  # of its name; `function` is always the official number
-
-    @property
-    def setting(self) -> Setting:
-        return Setting(self.suite, self.dim, self.max_evals)
-
-    @property
-    def is_renumbered(self) -> bool:
-        return self.numbering == "cec2024" and self.suite == "cec2017"
-
-    @property
-    def number(self) -> int | None:
-        """The number that readers see. CEC2024 has none for the withdrawn F2."""
-        return paper_number(self.suite, self.function) if self.is_renumbered else self.function
-
-    @property
-    def name(self) -> str:
-        name = f"withdrawn F{self.function}" if self.number is None else f"F{self.number}"
-        return name + (f" i{self.instance}" if self.instance != 1 else "")
+# The share of a best known value below which two designs differ only by rounding.
+RELATIVE_FLOOR = 1e-10
 
 
 @dataclass
@@ -59,7 +22,15 @@ class Sample:
     problem: Problem
     runs: list[Run] = field(default_factory=list)  # by seed and index
     aggregate: Aggregate | None = None
-    floor: float = ERROR_FLOOR  # smaller errors count as 0
+    given_floor: float | None = None
+
+    @functools.cached_property
+    def floor(self) -> float:
+        """Smaller errors count as 0."""
+        if self.given_floor is not None:
+            return self.given_floor
+        variant = self.problem.variant
+        return RELATIVE_FLOOR * abs(variant.optimum) if variant else ERROR_FLOOR
 
     @property
     def series(self) -> Series:
@@ -78,9 +49,25 @@ class Sample:
     @functools.cached_property
     def has_optimum(self) -> bool:
         """Whether results are errors; if not, they are the objective's values."""
+        if self.runs and self.runs[0].format_version > 1:
+            return any(run.optimum is not None or math.isfinite(run.error) for run in self.runs)
         # A run whose value is NaN has no error either way.
         telling = [run for run in self.runs if not math.isnan(run.value)]
         return not telling or not all(math.isnan(run.error) for run in telling)
+
+    @property
+    def sign(self) -> int:
+        """What turns a stored error or value into a result, of which the lower is better."""
+        return -1 if self.problem.maximize and not self.has_optimum else 1
+
+    @property
+    def quantity(self) -> str:
+        """What tables show. Papers give the values of engineering designs, not their errors."""
+        return "error" if self.has_optimum and not self.problem.variant else "value"
+
+    @property
+    def n_failed(self) -> int:
+        return sum(run.n_failed for run in self.runs)
 
     @property
     def n_runs(self) -> int | None:
@@ -96,20 +83,8 @@ class Sample:
         return cautions_about(self.runs, self.floor or math.ulp(0))
 
 
-def problem_of(series: Series) -> Problem:
-    return Problem(series.suite, series.dim, series.max_evals, series.function, series.instance)
-
-
-def name_functions(problems: Iterable[Problem]) -> str:
-    problems = list(problems)
-    numbers = format_numbers(p.number for p in problems if p.number is not None)
-    unnumbered = {problem.name for problem in problems if problem.number is None}
-    names = [f"F{numbers}"] if numbers else []
-    return " and ".join(names + sorted(unnumbered))
-
-
 def quantity(samples: Iterable[Sample]) -> str:
-    return "error" if all(sample.has_optimum for sample in samples) else "value"
+    return " or ".join(sorted({sample.quantity for sample in samples}))
 
 
 def cautions(samples: Iterable[Sample]) -> list[Caution]:

@@ -1,23 +1,25 @@
 """Load the stored runs that a command works on, and say what is damaged or missing."""
 
-import operator
+import functools
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from analysis.load.filters import Filter, Functions, Numbers
+from analysis.load.incidents import Gap, find_gaps, gap_caveats, incident_caveats
 from analysis.load.labels import Labels, choose_labels, default_order
 from analysis.load.pooling import check_alike, group
-from analysis.load.samples import NUMBERINGS, Problem, Sample, Setting, name_functions, problem_of
+from analysis.load.problems import NUMBERINGS, Problem, Setting, identify_problems, name_functions
+from analysis.load.samples import Sample
 from analysis.load.versions import version_caveats
 from analysis.spreading import spread
-from rde_mpi.console import count, format_numbers, parse_numbers, printable, say, suggestion
+from rde_mpi.console import count, format_numbers, printable, say, suggestion
 from rde_mpi.errors import DamagedFile, InputError
-from rde_mpi.problems import ERROR_FLOOR, below_optimum_warning
+from rde_mpi.problems import below_optimum_warning
 from rde_mpi.store import Plan, Results, Run, Series, Source, gather
 
-Numbers = str | int | Iterable[int] | None
 _MAX_NAMED = 10
 
 
@@ -27,9 +29,10 @@ class Study:
 
     algorithms: list[str]
     samples: dict[tuple[str, Problem], Sample]
-    notes: list[str] = field(default_factory=list)  # what is damaged, missing or pooled
+    notes: list[str] = field(default_factory=list)  # what is damaged or pooled
     left_out: list[Run] = field(default_factory=list)  # by the filters
     stored_labels: set[str] = field(default_factory=set)  # even those that filters left out
+    gaps: list[Gap] = field(default_factory=list)
 
     @property
     def problems(self) -> list[Problem]:
@@ -40,9 +43,17 @@ class Study:
         """Those that every algorithm has."""
         return [p for p in self.problems if len(self.on(p)) == len(self.algorithms)]
 
-    @property
-    def floor(self) -> float:
-        return next(iter(self.samples.values())).floor
+    @functools.cached_property
+    def has_constraints(self) -> bool:
+        return any(problem.is_constrained for _, problem in self.samples)
+
+    @functools.cached_property
+    def has_maxima(self) -> bool:
+        return any(problem.maximize for _, problem in self.samples)
+
+    @functools.cached_property
+    def has_failures(self) -> bool:
+        return any(run.n_failed for run in self.runs)
 
     @property
     def runs(self) -> Iterator[Run]:
@@ -51,7 +62,8 @@ class Study:
     @property
     def caveats(self) -> list[str]:
         """What must stay with every table and figure of these runs."""
-        return version_caveats(self.samples.values())
+        samples = self.samples.values()
+        return gap_caveats(self.gaps) + incident_caveats(samples) + version_caveats(samples)
 
     def on(self, problem: Problem) -> list[Sample]:
         return [self.samples[a, problem] for a in self.algorithms if (a, problem) in self.samples]
@@ -68,7 +80,7 @@ class Study:
         )
 
     def by_setting(self) -> dict[Setting, "Study"]:
-        """Split into studies of one suite, dimension and budget each."""
+        """Split into studies of one setting each."""
         settings = sorted({problem.setting for _, problem in self.samples})
         return {
             setting: self.only(s for s in self.samples.values() if s.problem.setting == setting)
@@ -91,11 +103,11 @@ def load_study(
     sources: Sequence[Source],
     *,
     algorithm: Labels = None,
-    functions: Numbers = None,
+    functions: Functions = None,
     dim: Numbers = None,
     baseline: str | None = None,
     numbering: str = NUMBERINGS[0],
-    floor: float = ERROR_FLOOR,
+    floor: float | None = None,
 ) -> Study:
     """Read what is finished in `sources` (`results` if there is none), but no array.
 
@@ -104,7 +116,6 @@ def load_study(
     """
     _check_conventions(numbering, floor)
     sources = list(sources) or ["results"]
-    wanted = {"function": as_numbers(functions, "--functions"), "dim": as_numbers(dim, "--dim")}
     damage: list[str] = []
 
     def note_damage(_path: Path, error: DamagedFile) -> None:
@@ -121,40 +132,51 @@ def load_study(
         cause = damage[0] if damage else f"{where} holds no finished run"
         raise InputError(f"{cause}; give a folder or packed file that rde-mpi wrote results to")
     names = choose_labels(algorithm, baseline, {record.algorithm for record in found}, where)
+    stored_as = identify_problems([record for record, _ in gathered], NUMBERINGS[0])
+    available = set(map(stored_as, found))
+    wanted = set(filter((filters := Filter(functions, dim, available)).passes, available))
 
     def passes(record: Series) -> bool:
-        return (not names or record.algorithm in names) and all(
-            kept is None or getattr(record, name) in kept for name, kept in wanted.items()
-        )
+        return (not names or record.algorithm in names) and stored_as(record) in wanted
 
     records = list(filter(passes, found))
     results = [record for record in records if not isinstance(record, Plan)]
+    if records and not results:
+        labels = ", ".join(map(repr, dict.fromkeys(record.algorithm for record in records)))
+        raise InputError(
+            f"no finished run in {where} passes the filters: those planned for {labels} failed or "
+            "have not finished; see `python -m rde_mpi status`"
+        )
     if not results:
         raise InputError(
             f"no finished run in {where} passes the filters; it has functions "
-            f"{format_numbers(r.function for r in found)} at "
+            f"{name_functions(available).removeprefix('F')} at "
             f"D = {format_numbers(r.dim for r in found)}"
         )
+    problem_of = identify_problems(records, numbering)
     notes = _shortened([f"skipped: {message}" for message in damage], "damaged file")
-    notes += check_alike(results)
-    stored = group(results, notes)
-    notes += _missing([record for record in records if isinstance(record, Plan)], stored)
-    notes += _oddities([record for record in results if isinstance(record, Run)], floor)
+    notes += check_alike(results, problem_of)
+    stored = group(results, notes, problem_of)
     present = {label for label, _ in stored}
     order = [label for label in names or sorted(present, key=default_order) if label in present]
-    notes += [f"{a} has no result that passes the filters" for a in names if a not in present]
-    notes += _unmet(wanted, records, numbering)
-    for note in notes:
-        say(f"note: {printable(note)}")
     samples = {}
     for label, problem in sorted(stored, key=lambda key: (order.index(key[0]), key[1])):
-        key = names.get(label, label), problem._replace(numbering=numbering)
-        samples[key] = replace(
-            stored[label, problem], algorithm=key[0], problem=key[1], floor=floor
-        )
-    left_out = [r for r, chosen in gathered if isinstance(r, Run) and not (chosen and passes(r))]
-    labels = {record.algorithm for record, _ in gathered}
-    return Study([names.get(a, a) for a in order], samples, notes, left_out, labels)
+        name = names.get(label, label)
+        samples[name, problem] = replace(stored[label, problem], algorithm=name, given_floor=floor)
+    notes += _oddities(samples.values())
+    notes += [f"{a} has no result that passes the filters" for a in names if a not in present]
+    notes += filters.unmet(list(set(map(problem_of, records))))
+    gaps = find_gaps((record for record in records if isinstance(record, Plan)), stored, problem_of)
+    for note in notes + _shortened([gap.note for gap in gaps], "unfinished set"):
+        say(f"note: {printable(note)}")
+    return Study(
+        [names.get(label, label) for label in order],
+        samples,
+        notes,
+        [r for r, chosen in gathered if isinstance(r, Run) and not (chosen and passes(r))],
+        {record.algorithm for record, _ in gathered},
+        [gap._replace(label=names.get(gap.label, gap.label)) for gap in gaps],
+    )
 
 
 def with_baseline(study: Study, baseline: str | None, algorithm: Labels) -> tuple[Study, str]:
@@ -171,72 +193,18 @@ def with_baseline(study: Study, baseline: str | None, algorithm: Labels) -> tupl
     return study if algorithm else study.led_by(name), name
 
 
-def _check_conventions(numbering: str, floor: float) -> None:
+def _check_conventions(numbering: str, floor: float | None) -> None:
     if numbering not in NUMBERINGS:
         raise InputError(f"there is no numbering {numbering!r}; use {' or '.join(NUMBERINGS)}")
-    if floor != 0 and not 1e-100 <= floor <= 1e100:
+    if floor and not 1e-100 <= floor <= 1e100:
         raise InputError(f"--floor {floor} is not between 1e-100 and 1e100, nor 0 for no floor")
 
 
-def as_numbers(given: Numbers, option: str) -> set[int] | None:
-    if given is None:
-        return None
-    if isinstance(given, str):
-        return set(parse_numbers(given, option))
-    return set(map(operator.index, given if isinstance(given, Iterable) else [given]))
-
-
-def _unmet(
-    wanted: dict[str, set[int] | None], records: Sequence[Series], numbering: str
-) -> list[str]:
-    """Say where the filters on numbers do not give what they seem to ask for."""
+def _oddities(samples: Collection[Sample]) -> list[str]:
     notes = []
-    functions, dims = wanted["function"] or set(), wanted["dim"] or set()
-    if lacking := functions - {record.function for record in records}:
-        notes.append(f"--functions: no result on F{format_numbers(lacking)} passes the filters")
-    if lacking := dims - {record.dim for record in records}:
-        notes.append(f"--dim: no result at D = {format_numbers(lacking)} passes the filters")
-    problems = {problem_of(record)._replace(numbering=numbering) for record in records}
-    renumbered = [problem for problem in problems if problem.is_renumbered]
-    if functions and any(problem.number != problem.function for problem in renumbered):
-        official = format_numbers(problem.function for problem in renumbered)
-        notes.append(
-            f"--functions takes the official numbers, so F{official} is shown as "
-            f"{name_functions(renumbered)}"
-        )
-    return notes
-
-
-def _missing(plans: list[Plan], samples: dict[tuple[str, Problem], Sample]) -> list[str]:
-    planned: dict[tuple[str, Problem, int | None], int] = {}
-    for plan in plans:
-        sample = samples.get((plan.algorithm, problem_of(plan)))
-        if sample and sample.aggregate:  # all that its import was to store
-            continue
-        key = (plan.algorithm, problem_of(plan), plan.seed)
-        planned[key] = max(plan.runs, planned.get(key, 0))
-    gaps: dict[tuple[str, Setting], list[tuple[int, int, int]]] = {}
-    for (label, problem, seed), n_planned in planned.items():
-        runs = samples[label, problem].runs if (label, problem) in samples else []
-        n_lacking = n_planned - sum(run.seed == seed and run.index < n_planned for run in runs)
-        gaps.setdefault((label, problem.setting), []).append(
-            (problem.function, n_lacking, n_planned)
-        )
-    lines = []
-    for (label, setting), entries in gaps.items():
-        functions, lacking, totals = zip(*entries, strict=True)
-        if any(lacking):
-            short = format_numbers(f for f, n in zip(functions, lacking, strict=True) if n)
-            lines.append(
-                f"missing: {sum(lacking):,} of {count(sum(totals), 'planned run')} of {label} "
-                f"({setting.suite}, D = {setting.dim}, F{short})"
-            )
-    return _shortened(lines, "unfinished set")
-
-
-def _oddities(runs: list[Run], floor: float) -> list[str]:
-    notes = []
-    if below := [run.error for run in runs if run.error < -floor]:
+    runs = [run for sample in samples for run in sample.runs]
+    stated = [sample for sample in samples if not sample.problem.variant]
+    if below := [run.error for s in stated for run in s.runs if run.error < -s.floor]:
         notes.append(below_optimum_warning(min(below)))
     # Imported runs may have stopped at the optimum, as the competitions allow.
     early = Counter(r.algorithm for r in runs if r.seed is not None and r.n_evals < r.max_evals)

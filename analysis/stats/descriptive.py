@@ -19,6 +19,8 @@ class Description(NamedTuple):
 
 def describe(results: Floats) -> Description:
     """Describe a sample, with the sample SD (n - 1); that of a single run is NaN."""
+    if not results.size:
+        return Description(*[math.nan] * 5)
     best, worst = float(results.min()), float(results.max())
     with np.errstate(all="ignore"):
         mean, median = float(results.mean()), float(np.median(results))

@@ -4,24 +4,26 @@ The U-score and the CEC2026 score take best-so-far errors as (algorithms, runs, 
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.stats import rankdata
 
 from analysis.stats.descriptive import first_hits
 from rde_mpi.store import Floats
 
 
-def u_score(curves: Floats, *, ties_by_order: bool = False) -> Floats:
+def u_score(curves: Floats, *, ties_by_order: bool = False, feasible: ArrayLike = False) -> Floats:
     """Rank all runs by how soon they reach the pooled mean final error, or else by final error.
 
     Tied runs share their mean rank, or with `ties_by_order` the first listed gets the higher one,
-    as in the organisers' script.
+    as in the organisers' script. If any runs are marked `feasible`, the mean is theirs.
     """
     m, n, n_checkpoints = curves.shape
     pooled = curves.reshape(m * n, n_checkpoints)
     finals = pooled[:, -1]
+    counted = finals[np.ravel(feasible)] if np.any(feasible) else finals
     with np.errstate(all="ignore"):
         # Rounding must not put the mean of equal errors below them all.
-        target = np.clip(finals.mean(), finals.min(), finals.max())
+        target = np.clip(counted.mean(), counted.min(), counted.max())
     hits = first_hits(pooled, np.array([target]))[:, 0]
     succeeded = (hits < n_checkpoints - 1) & ~np.isnan(target)
     order = np.where(succeeded, hits, n_checkpoints + rankdata(finals))

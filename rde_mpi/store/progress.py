@@ -14,7 +14,10 @@ _SOLVED = 1e-8  # the error that `solved_at` is about
 
 @dataclass(frozen=True)
 class Progress:
-    """The best error after each of `evals`. Between two equal errors nothing happened."""
+    """The best error after each of `evals`. Between two equal errors nothing happened.
+
+    Without an optimum it is the best value, negated if that is maximised: it never rises.
+    """
 
     evals: NDArray[np.int64]  # increasing
     errors: Floats
@@ -44,14 +47,22 @@ def read_progress(run: Run) -> Progress:
         lasts = np.flatnonzero(table["follows_gap"][1:] == 0)
         evals = np.concatenate([evals, found, found[lasts + 1] - 1])
         errors = np.concatenate([errors, table["error"], table["error"][lasts]])
+    errors = _sign(run) * errors
+    if run.feasible_at is not None and run.feasible_at > 1:
+        evals, errors = np.append(evals, run.feasible_at - 1), np.append(errors, np.inf)
     evals, lasts = np.unique(evals[::-1], return_index=True)
     return Progress(evals, errors[::-1][lasts])
 
 
 def evals_to_reach(run: Run, target: float, floor: float) -> tuple[int | None, bool]:
-    """Like `Progress.first_at_or_below`, where errors below `floor` count as 0."""
+    """Like `Progress.first_at_or_below`, where errors below `floor` count as 0.
+
+    Without an optimum, `target` is a value with the user's sign.
+    """
+    target *= _sign(run)
     target = max(target, math.nextafter(floor, 0)) if floor and target >= 0 else target
-    if not (run.value if math.isnan(run.error) else run.error) <= target:
+    final = _sign(run) * run.value if math.isnan(run.error) else run.error
+    if not (run.feasible and final <= target):
         return None, True
     if run.solved_at is not None and math.isclose(target, _SOLVED):
         return run.solved_at, True
@@ -61,4 +72,12 @@ def evals_to_reach(run: Run, target: float, floor: float) -> tuple[int | None, b
 
 def initial_error(run: Run, optimum: float) -> float | None:
     """Return the best error of the first population, if the run says which that was."""
-    return read_stats(run)["best"][0] - optimum if run.n_generations else run.initial_error
+    if not run.n_generations:
+        return run.initial_error
+    best = read_stats(run)["best"][0]
+    return optimum - best if run.maximize else best - optimum
+
+
+def _sign(run: Run) -> int:
+    holds_values = run.optimum is None and not math.isfinite(run.error)
+    return -1 if run.maximize and holds_values else 1

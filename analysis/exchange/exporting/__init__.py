@@ -8,8 +8,9 @@ from analysis.exchange.exporting.output import write_files
 from analysis.exchange.exporting.submission import OFFICIAL, submission_files
 from analysis.exchange.exporting.tidy import runs_csv
 from analysis.exchange.rules import RULES
+from analysis.load.filters import Functions, Numbers
 from analysis.load.samples import Sample
-from analysis.load.study import Labels, Numbers, Study, load_study
+from analysis.load.study import Labels, Study, load_study
 from rde_mpi.console import printable, say
 from rde_mpi.errors import InputError
 from rde_mpi.store import PathArgument, Source
@@ -24,7 +25,7 @@ def export(
     out: PathArgument = "export",
     format: str = "csv",
     algorithm: Labels = None,
-    functions: Numbers = None,
+    functions: Functions = None,
     dim: Numbers = None,
     runs: int | None = None,
 ) -> list[Path]:
@@ -47,6 +48,8 @@ def export(
         return write_files([(path, runs_csv(samples))])
     _refuse_unlike_budgets(samples)
     if format == "ioh":
+        if study.has_constraints:
+            say("note: IOHprofiler has no constraints, so a run is infinite until it is feasible")
         return write_files(iohprofiler_files(samples, out))
     return write_files(submission_files(samples, out, format))
 

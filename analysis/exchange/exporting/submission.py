@@ -79,7 +79,7 @@ def _number(sample: Sample, rules: Rules) -> int | None:
 
 def _competition(sample: Sample, format: str) -> str | None:
     """Return the competition by whose rules the sample is written, if the format has a place."""
-    own = competition_of(sample.problem.suite)
+    own = None if sample.problem.setting.is_own else competition_of(sample.problem.suite)
     if format == OFFICIAL:
         return own
     return format if own == RULES[format].suite.name and _number(sample, RULES[format]) else None

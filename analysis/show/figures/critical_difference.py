@@ -23,7 +23,7 @@ def critical_difference(
     """Draw the mean ranks, with bars over those that are not shown to differ."""
     ordered = []
     for label in (ranking.algorithms[i] for i in ranking.best_first):
-        results = [found.of[label, problem].results for problem in ranking.problems]
+        results = [found.of[label, problem] for problem in ranking.problems]
         ordered.append(looks[label]._replace(name=looks[label].name + infinite.remark(results)))
     ranks, k = np.sort(ranking.friedman.mean_ranks), len(ordered)
     own = sheet.axes[0] if sheet.axes else None

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from analysis.load.samples import Problem, Sample
+from analysis.load.problems import Problem
+from analysis.load.samples import Sample
 from analysis.load.study import Study
 from analysis.show.figures import scales
 from analysis.show.figures.lines import draw_curves, has_bands, quartiles
@@ -22,6 +23,7 @@ MAX_RUNS = 9
 TITLES = {
     "diversity": "Diversity",
     "success_rate": "Success rate",
+    "share_feasible": "Feasible members",
     "memory_f": "F memory",
     "memory_cr": "CR memory",
     "gamma": "Mixing rate γ",
@@ -29,7 +31,7 @@ TITLES = {
     "phase": "Phase",
     "n_groups": "Groups of variables",
 }
-_RATES = ("success_rate", "memory_f", "memory_cr", "gamma")
+_RATES = ("success_rate", "share_feasible", "memory_f", "memory_cr", "gamma")
 _NOT_TRACED = {"n_evals", "archive_size", "best", "mean", "median", "sd", "worst"}
 _MEMORY_CELL = re.compile(r"(memory_(?:f|cr))_[0-9]+")
 _BIT_SET = re.compile(r"searched_[0-9]+")  # not an amount; `searches` draws it

@@ -8,8 +8,9 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from analysis.load.outcomes import AllCurves, final_results
-from analysis.load.samples import Problem, quantity
+from analysis.load.outcomes import AllCurves, final_outcome
+from analysis.load.problems import Problem
+from analysis.load.samples import Sample
 from analysis.load.study import Study
 from analysis.show.figures import infinite, scales
 from analysis.show.figures.lines import draw_curves, has_bands, quartiles
@@ -35,36 +36,83 @@ def convergence(
     bands: bool | None = None,
 ) -> None:
     looks = infinite.counted_in_names(looks, study)
-    frame = Frame(
-        [problem.name for problem in study.problems],
-        scales.BUDGET_LABEL,
-        f"Best {quantity(study.samples.values())} so far",
-        list(looks.values()),
-    )
+    titles, quantity = titles_and_quantity(study)
+    frame = Frame(titles, scales.BUDGET_LABEL, f"Best {quantity} so far", list(looks.values()))
     bands = has_bands(len(study.algorithms), bands)
     with sheet.panels(frame) as panels:
         for axes, problem in zip(panels, study.problems, strict=True):
             drawn, shown = [], []
             for sample in study.on(problem):
-                evals, results = curves[sample.algorithm, problem]
+                evals, results, _ = curves[sample.algorithm, problem]
                 kept = np.unique(np.linspace(0, len(evals) - 1, 251).round().astype(int))
                 x, y = 100 * evals[kept] / problem.max_evals, results[:, kept]
-                band = quartiles(np.maximum(y, _zero(study)) if sample.has_optimum else y)
+                if sample.has_optimum:
+                    y = np.maximum(y, _zero(sample, study))
+                band = sample.sign * quartiles(y)
                 drawn.append((looks[sample.algorithm], x, band))
                 # The first random points would take up most of the axis.
                 shown.append((band if bands else band[1:2])[:, x >= min(2, x[-1])].ravel())
             scales.budget_axis(axes, sheet.has_small_panels)
             heights = np.concatenate(shown)
             scales.fit_height(axes, heights)
-            place = infinite.make_room(axes, "y", heights)
+            end = infinite.infeasible_end(sample)
+            starts = {s.algorithm: _late_starts(s) for s in study.on(problem)}
+            if end and any(starts.values()):
+                heights = np.append(heights, end)
+            place = infinite.make_room(axes, "y", heights, end)
+            for label, own in starts.items():
+                if end and own:
+                    style: dict[str, Any] = {"color": looks[label].colour, "ms": 5, "mew": 0.6}
+                    axes.plot(own, place([end] * len(own)), "|", **style)
             drawn = [(look, x, place(band)) for look, x, band in drawn]
             draw_curves(axes, drawn, is_small=sheet.has_small_panels, bands=bands)
 
 
-def _zero(study: Study) -> float:
+def _late_starts(sample: Sample) -> list[float]:
+    """Return the percent of the budget at which each run became feasible, if not at once."""
+    firsts = [run.feasible_at or 0 for run in sample.runs]
+    return [100 * evals / sample.problem.max_evals for evals in firsts if evals > 1]
+
+
+def feasibility(sheet: Sheet, study: Study, looks: Mapping[str, Look]) -> None:
+    """Draw the share of runs that have found a feasible design. All problems have constraints."""
+    looks = infinite.counted_in_names(looks, study)
+    titles = [problem.name for problem in study.problems]
+    with sheet.panels(
+        Frame(titles, "Evaluations", "Feasible runs", list(looks.values()))
+    ) as panels:
+        for axes, problem in zip(panels, study.problems, strict=True):
+            drawn = []
+            for sample in study.on(problem):
+                firsts = np.sort([run.feasible_at or np.inf for run in sample.runs])
+                spaced = np.geomspace(1, problem.max_evals, 100).round()
+                x = np.union1d(spaced, firsts[np.isfinite(firsts)])
+                share = np.searchsorted(firsts, x, side="right") / len(firsts)
+                drawn.append((looks[sample.algorithm], x, np.array([share] * 3)))
+            draw_curves(axes, drawn, is_small=sheet.has_small_panels, bands=False, step="post")
+            scales.log_axis(axes, "x", 1, problem.max_evals)
+            axes.set(ylim=(-0.05, 1.05), yticks=[0, 0.5, 1])
+            axes.yaxis.set_major_formatter(ticker.PercentFormatter(1, decimals=0))
+
+
+def titles_and_quantity(study: Study) -> tuple[list[str], str]:
+    """Say what the axes show, or in each title where that differs. An error suits a log axis."""
+    kinds = {
+        s.problem: "error" if s.has_optimum else "value" if s.sign > 0 else "value, maximised"
+        for s in study.samples.values()
+    }
+    first, *others = set(kinds.values())
+    if others:
+        return [f"{problem.name} ({kinds[problem]})" for problem in study.problems], "result"
+    return [problem.name for problem in study.problems], first.replace(
+        ", maximised", " (maximised)"
+    )
+
+
+def _zero(sample: Sample, study: Study) -> float:
     """Return where a log axis shows an error of 0: at the floor, or below every other error."""
-    if study.floor:
-        return study.floor
+    if sample.floor:
+        return sample.floor
     return min((run.error for run in study.runs if 0 < run.error < np.inf), default=1.0) / 10
 
 
@@ -74,19 +122,23 @@ def box_plots(sheet: Sheet, study: Study, looks: Mapping[str, Look]) -> None:
     names = [drawable(look.name, 0.55 * width) for look in rows]
     by_legend = sheet.is_tiled and len(study.problems) > 1
     room = width - (0 if by_legend else max(map(text_width, names)))
+    titles, quantity = titles_and_quantity(study)
     frame = Frame(
-        [problem.name for problem in study.problems],
-        f"Final {quantity(study.samples.values())}",
+        titles,
+        f"Final {quantity}",
         legend=rows if by_legend else (),
         dots=True,
         height=0.05 + len(rows) * (0.2 if len(study.problems) == 1 else 0.13),
         columns=max(1, int(room / (0.9 * NARROWEST_PANEL))),
         names_once=not by_legend,
     )
-    zero = _zero(study)
     with sheet.panels(frame) as panels:
         for axes, problem in zip(panels, study.problems, strict=True):
-            finals = {s.algorithm: infinite.overflowed(final_results(s)) for s in study.on(problem)}
+            samples = study.on(problem)
+            zero, end = _zero(samples[0], study), infinite.infeasible_end(samples[0])
+            finals = {
+                s.algorithm: infinite.overflowed(s.sign * final_outcome(s).results) for s in samples
+            }
             finite = [values[np.isfinite(values)] for values in finals.values()]
             pooled = np.concatenate(finite)
             low, high = (pooled.min(), pooled.max()) if pooled.size else (0, 0)
@@ -104,7 +156,7 @@ def box_plots(sheet: Sheet, study: Study, looks: Mapping[str, Look]) -> None:
                 axes.xaxis.set_major_formatter(scales.short_number)
             else:
                 scales.linear_axis(axes.xaxis, 3 if sheet.has_small_panels else 5)
-            place = infinite.make_room(axes, "x", np.concatenate(list(finals.values())))
+            place = infinite.make_room(axes, "x", np.concatenate(list(finals.values())), end)
             for label, values in finals.items():
                 _box(axes, study.algorithms.index(label), values, place, looks[label])
             axes.set_ylim(len(rows) - 0.4, -0.6)
@@ -146,25 +198,25 @@ def _box(axes: Axes, y: int, values: Floats, place: infinite.Place, look: Look) 
             infinite.write_count(axes, n_runs, (float(place(end)), y), side)
 
 
-def targets(study: Study) -> Floats:
+def targets(sample: Sample) -> Floats:
     """Five a decade, over the twelve decades above the floor."""
-    return (study.floor or ERROR_FLOOR) * np.logspace(0, 12, 61)
+    return (sample.floor or ERROR_FLOOR) * np.logspace(0, 12, 61)
 
 
 def runtime_ecdf(sheet: Sheet, study: Study, looks: Mapping[str, Look], curves: AllCurves) -> None:
     """Draw the share of (run, target) pairs reached, on problems that all algorithms have."""
-    problems, levels = study.shared_problems, targets(study)
-    budget = problems[0].max_evals
-    x = np.geomspace(max(1, budget // 1000), budget, 250).round()
+    problems = study.shared_problems
+    budgets = [problem.max_evals for problem in problems]
+    x = np.geomspace(max(1, min(budgets) // 1000), max(budgets), 250).round()
     reached = {}
     for problem in problems:
         own = {label: curves[label, problem] for label in study.algorithms}
-        origin = 0.0
-        if quantity(study.on(problem)) == "value":
+        origin, levels = 0.0, targets(study.on(problem)[0])
+        if not all(sample.has_optimum for sample in study.on(problem)):
             # The targets hang on the best finite value, which a run at minus infinity passes.
-            finals = np.concatenate([results[:, -1] for _, results in own.values()])
+            finals = np.concatenate([each.results[:, -1] for each in own.values()])
             origin = min(finals[np.isfinite(finals)], default=0.0)
-        for label, (evals, results) in own.items():
+        for label, (evals, results, _) in own.items():
             latest = np.searchsorted(evals, x, side="right") - 1
             missed = np.searchsorted(origin + levels, results[:, latest]).mean(axis=0) / len(levels)
             reached[label, problem] = np.where(latest < 0, np.nan, 1 - missed)
@@ -182,6 +234,10 @@ def runtime_ecdf(sheet: Sheet, study: Study, looks: Mapping[str, Look], curves: 
         "Targets reached",
         list(looks.values()),
     )
+    for problem in problems:
+        # A problem whose first checkpoint is yet to come must not hide the others.
+        if problem.max_evals > min(budgets):
+            reached |= {(a, problem): np.nan_to_num(reached[a, problem]) for a in study.algorithms}
     with sheet.panels(frame) as panels:
         for axes, group in zip(panels, groups.values(), strict=True):
             shares = {a: np.mean([reached[a, p] for p in group], axis=0) for a in study.algorithms}
@@ -207,7 +263,9 @@ def by_function(
         for label, own in grouped.items():
             means = [np.mean(each) for each in own.values()]
             axes.plot(means, list(map(functions.index, own)), **looks[label].dots)
-        axes.set_yticks(range(len(functions)), [problem.name for problem in functions])
+        axes.set_yticks(
+            range(len(functions)), [drawable(p.name, 2) for p in functions], parse_math=False
+        )
         axes.set_ylim(len(functions) - 0.3, -0.7)
         low, high = min(values.values()), max(values.values())
         if high > 10 * low > 0:

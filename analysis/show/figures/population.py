@@ -1,10 +1,10 @@
 """Snapshots of one run's population."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from analysis.load.samples import Problem
+from analysis.load.problems import Problem
 from analysis.load.study import Study
 from analysis.show.figures import scales
 from analysis.show.figures.looks import Look
@@ -16,14 +16,17 @@ _PREFERRED_FUNCTION = 5  # in CEC2017 Rastrigin's, on which a population contrac
 _SMALLEST_REACH = 1e-12
 
 
-def runs_to_project(study: Study, function: int | None = None) -> dict[str, tuple[Problem, Run]]:
+def runs_to_project(
+    study: Study, problems: Collection[Problem] | None = None
+) -> dict[str, tuple[Problem, Run]]:
     """Choose a run with populations for each algorithm that has one."""
     chosen: dict[str, tuple[Problem, Run]] = {}
     for sample in sorted(
         study.samples.values(), key=lambda sample: sample.problem.function != _PREFERRED_FUNCTION
     ):
         for run in sample.runs:
-            if run.has_populations and run.n_generations and function in (None, run.function):
+            is_wanted = problems is None or sample.problem in problems
+            if run.has_populations and run.n_generations and is_wanted:
                 chosen.setdefault(sample.algorithm, (sample.problem, run))
     return {label: chosen[label] for label in study.algorithms if label in chosen}
 
@@ -45,6 +48,8 @@ def population(
     plane[:, : len(components)] = components.T
     points = [cloud @ plane for cloud in clouds]
     ending = "" if np.isfinite(run.value) else ", which ended at ∞"
+    if not run.feasible:
+        ending = ", which ended infeasible"
     frame = Frame(
         [
             f"{evals[g] / run.max_evals:.0%}, N = {len(cloud)}"

@@ -72,7 +72,9 @@ def thin_numbers(axes: Axes) -> None:
     low, high = axes.get_xlim()
     ticks = [tick for tick in axes.xaxis.get_majorticklocs() if low <= tick <= high]
     texts = axes.xaxis.get_major_formatter().format_ticks(ticks)
-    infinities = [tick for tick, text in zip(ticks, texts, strict=True) if text.endswith("∞")]
+    infinities = [
+        tick for tick, text in zip(ticks, texts, strict=True) if text.endswith(("∞", "."))
+    ]
     ticks = [tick for tick in ticks if tick not in infinities]
     if axes.get_xscale() != "linear" or len(ticks) < 3:
         return

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import ListedColormap
 
-from analysis.load.samples import Problem
+from analysis.load.problems import Problem
 from analysis.load.study import Study
 from analysis.show.figures import scales
 from analysis.show.figures.looks import Look

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from analysis.load.outcomes import final_results, outcomes
-from analysis.load.samples import quantity
+from analysis.judge.order import standings
+from analysis.load.outcomes import final_outcome, outcomes
 from analysis.load.sweeps import Sweep
 from analysis.show.figures import infinite, scales
 from analysis.show.figures.lines import quartiles
 from analysis.show.figures.looks import Look
+from analysis.show.figures.performance import titles_and_quantity
 from analysis.show.figures.printing import drawable, text_width
 from analysis.show.figures.sheet import Frame, Sheet
 from analysis.stats.significance import friedman
@@ -28,10 +29,11 @@ def sensitivity(sheet: Sheet, sweep: Sweep) -> None:
     looks = {} if is_crowded else {rest: Look(rest, i) for i, rest in enumerate(named)}
     legend = [_MEAN] if is_crowded else [look for look in looks.values() if look.name]
     is_single = len(lines) == 1
+    end = infinite.infeasible_end(next(iter(sweep.study.samples.values())))
     xlabel = sweep.varied[0] if is_single else f"Parameter of {sweep.title}"
     frame = Frame(
         [sweep.title] if is_single else list(lines),
-        xlabel + infinite.remark(map(final_results, sweep.study.samples.values())),
+        xlabel + infinite.remark(map(final_outcome, sweep.study.samples.values())),
         ylabel,
         legend,
     )
@@ -43,7 +45,7 @@ def sensitivity(sheet: Sheet, sweep: Sweep) -> None:
             else:
                 axes.set_ylim(shown.min() - 0.3, shown.max() + 0.3)
                 scales.linear_axis(axes.yaxis, 6)
-            lift = infinite.make_room(axes, "y", shown)
+            lift = infinite.make_room(axes, "y", shown, end)
             values = sweep.values_of(name)
             place = {
                 label: values.index(params.get(name)) for label, params in sweep.params.items()
@@ -67,18 +69,14 @@ def _heights(sweep: Sweep) -> tuple[dict[str, Any], str]:
     """Return quartiles for each label, and what they measure: over several functions, ranks."""
     study = sweep.study
     if len(study.problems) > 1:
-        found = outcomes(study)
-        means = [
-            [found.of[a, p].description.mean for a in study.algorithms] for p in study.problems
-        ]
-        ranks = friedman(np.array(means), found.resolution).mean_ranks
+        ranks = friedman(standings(outcomes(study), study.algorithms, study.problems)).mean_ranks
         return {a: [rank] * 3 for a, rank in zip(study.algorithms, ranks, strict=True)}, "Mean rank"
     heights = {}
     for sample in study.samples.values():
         least = sample.floor if sample.has_optimum else -np.inf
-        finals = np.maximum(final_results(sample), least)
-        heights[sample.algorithm] = quartiles(finals[:, None])[:, 0]
-    return heights, f"Final {quantity(study.samples.values())}, {study.problems[0].name}"
+        finals = np.maximum(final_outcome(sample).results, least)
+        heights[sample.algorithm] = sample.sign * quartiles(finals[:, None])[:, 0]
+    return heights, f"Final {titles_and_quantity(study)[1]}, {study.problems[0].name}"
 
 
 def _label_values(axes: Axes, values: list[Any], room: float) -> None:

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from datetime import datetime, timezone
 from importlib import metadata
 
-from analysis.load.samples import cautions, name_functions
+from analysis.load.problems import name_functions
+from analysis.load.samples import cautions
 from analysis.load.study import Study
 from analysis.show.tables.by_function import marks
 from analysis.show.tables.grid import Cell, Grid, cells

@@ -11,7 +11,8 @@ from analysis.judge.official import official_scores
 from analysis.judge.overall import rank_overall
 from analysis.judge.ranking import Contest, competition_scores, rank_algorithms
 from analysis.load.outcomes import outcomes, read_all_curves
-from analysis.load.samples import Problem, quantity
+from analysis.load.problems import Problem
+from analysis.load.samples import RELATIVE_FLOOR
 from analysis.load.study import Study
 from analysis.load.sweeps import find_sweeps
 from analysis.show.figures import (
@@ -30,7 +31,7 @@ from analysis.show.reporting import provenance
 from analysis.show.reporting.font import quick_fonts
 from analysis.show.reporting.page import Page
 from analysis.show.reporting.verdict import Evidence, overall_verdict, verdict
-from analysis.show.tables import times
+from analysis.show.tables import designs, times
 from analysis.show.tables.agreement import hold_against_published
 from analysis.show.tables.errors import summarise
 from analysis.show.tables.grid import Grid
@@ -45,6 +46,7 @@ _MAX_QUANTITIES = 12
 _MEANINGS = {
     "diversity": "Diversity is the RMS distance from the population's centroid.",
     "success_rate": "The success rate is the share of trials that are kept.",
+    "share_feasible": "Feasible members are a share of the population.",
     "memory_f": "A memory is the mean of its cells.",
     "gamma": "γ is the share of RDE's trials that use its ordered mutation.",
     "phase": "The phase is the one that most runs are in.",
@@ -58,7 +60,7 @@ def make_report(
     *,
     alpha: float,
     holm: bool,
-    project: int | None,
+    project: set[Problem] | None,
 ) -> str:
     """Save the figures in `folder`, and return the page."""
     with quick_fonts() as fonts:
@@ -68,7 +70,12 @@ def make_report(
 
 
 def _fill(
-    page: Page, study: Study, baseline: str | None, alpha: float, holm: bool, project: int | None
+    page: Page,
+    study: Study,
+    baseline: str | None,
+    alpha: float,
+    holm: bool,
+    project: set[Problem] | None,
 ) -> None:
     looks = looks_for(study)
     parts = study.by_setting()
@@ -95,6 +102,7 @@ def _fill(
         if len(chapters) > 1:
             page.chapter(str(chapter.setting))
         chapter.results()
+        chapter.failures()
         chapter.sweeps()
         chapter.distributions()
         chapter.ranks()
@@ -162,6 +170,18 @@ class _Chapter:
                 for label in study.algorithms:
                     page.table(summarise(study, found, label)[1])
 
+        own = study.only(s for s in study.samples.values() if s.series.seed is not None)
+        # The best point of a benchmark function interests nobody.
+        if named := [problem for problem in own.problems if problem.title]:
+            with page.folded("Best designs"):
+                for problem in named:
+                    page.table(designs.best_designs(own.on(problem))[1])
+
+    def failures(self) -> None:
+        if self.study.has_failures:
+            self.page.section("Failed evaluations")
+            self.page.table(designs.failures(self.study))
+
     def _comparison(self) -> Grid:
         duels = duels_of(self.baseline, self.found, alpha=self.alpha, holm=self.holm)
         return comparison_grid(self.study, self.found, self.baseline, duels, signs_first=True)
@@ -174,9 +194,11 @@ class _Chapter:
             ranked = (
                 f"Mean rank among the {len(sweep.params)} settings, over {n_functions} functions"
             )
+            rises = n_functions == 1 and any(s.sign < 0 for s in sweep.study.samples.values())
             caption = (
-                f"{ranked if n_functions > 1 else 'Median and quartiles of the runs'}; lower is "
-                "better. A line joins settings that differ only in the panel's parameter."
+                f"{ranked if n_functions > 1 else 'Median and quartiles of the runs'}; "
+                f"{'higher' if rises else 'lower'} is better. "
+                "A line joins settings that differ only in the panel's parameter."
             )
             if sweep.version:
                 age = "an earlier" if sweep.is_outdated else "the latest"
@@ -191,22 +213,35 @@ class _Chapter:
         study, looks, curves = self.study.with_runs(), self.looks, self.curves
         if not study.samples:
             return
-        are_errors = quantity(study.samples.values()) == "error"
-        remarks = ""
-        if are_errors and study.floor:
-            remarks = f" On a log axis, an error of 0 is drawn at {study.floor:g}."
+        with_errors = [sample for sample in study.samples.values() if sample.has_optimum]
+        first = (with_errors or list(study.samples.values()))[0]
+        is_relative = first.problem.variant is not None and first.given_floor is None
+        remarks = " Errors are measured from the best known value." if first.problem.variant else ""
+        if with_errors and first.floor:
+            floor = f"{RELATIVE_FLOOR:g} of that value" if is_relative else f"{first.floor:g}"
+            remarks += f" On a log axis, an error of 0 is drawn at {floor}."
         if failures := infinite.describe(study):
             remarks += f" {failures}"
         has_curves = any(len(own.evals) > 1 for own in curves.values())
 
+        constrained = [problem for problem in study.problems if problem.is_constrained]
         if has_curves:
             self.page.section("Convergence")
+            strokes = " A stroke marks where a run became feasible." if constrained else ""
             self._paged(
                 "convergence",
                 study.problems,
                 lambda some, sheet: performance.convergence(sheet, study.at(some), looks, curves),
                 f"{_median(len(study.algorithms))} of the runs. "
-                f"The first 2% of the budget may lie above the axis.{remarks}",
+                f"The first 2% of the budget may lie above the axis.{strokes}{remarks}",
+            )
+        if constrained:
+            self.page.section("Feasibility")
+            self._paged(
+                "feasibility",
+                constrained,
+                lambda some, sheet: performance.feasibility(sheet, study.at(some), looks),
+                "The share of runs that have found a feasible design.",
             )
         if any(len(sample.runs) > 1 for sample in study.samples.values()):
             self.page.section("Box plots")
@@ -218,13 +253,19 @@ class _Chapter:
                 f"runs beyond.{remarks}",
             )
         if has_curves and study.shared_problems:
-            targets = performance.targets(study)
+            targets = performance.targets(first)
+            origin = "above the optimum" if with_errors else "above the best value found"
+            if is_relative:
+                targets = targets * RELATIVE_FLOOR / first.floor
+                origin = "times the best known value above that value"
+            elif study.has_maxima or 0 < len(with_errors) < len(study.samples):
+                origin = "short of the optimum, or of the best value found where none is known"
             self.page.section("Runtime ECDFs")
             self._figure(
                 "ecdf",
                 partial(performance.runtime_ecdf, study=study, looks=looks, curves=curves),
                 f"The share of {len(targets)} targets, log-spaced from {targets[-1]:g} to "
-                f"{targets[0]:g} above the {'optimum' if are_errors else 'best value found'}, that "
+                f"{targets[0]:g} {origin}, that "
                 "runs have reached, on the functions that all algorithms have. Higher is better.",
             )
 
@@ -326,8 +367,8 @@ class _Chapter:
                 "search. The others rest at the best point.",
             )
 
-    def populations(self, function: int | None) -> None:
-        chosen = population.runs_to_project(self.study, function)
+    def populations(self, problems: set[Problem] | None) -> None:
+        chosen = population.runs_to_project(self.study, problems)
         if not chosen:
             return
         self.page.section("Populations")
@@ -353,8 +394,10 @@ class _Chapter:
             self._figure(f"{name}-{number}" if len(starts) > 1 else name, own, caption)
 
     def _figure(self, name: str, draw: Callable[[Sheet], None], caption: str) -> None:
-        suite, dim, budget = self.setting
-        self.page.figure(f"{safe_name(suite)}-d{dim}-e{budget}-{name}", draw, caption)
+        suite, dim, budget, is_own = self.setting
+        parts = [safe_name(suite.replace(" ", "-") if is_own and not dim else suite)]
+        parts += [f"{letter}{number}" for letter, number in (("d", dim), ("e", budget)) if number]
+        self.page.figure("-".join([*parts, name]), draw, caption)
 
 
 def _draw_searches(runs: dict[Problem, Run], problems: list[Problem], sheet: Sheet) -> None:

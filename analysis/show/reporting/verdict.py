@@ -3,11 +3,13 @@
 import itertools
 from dataclasses import dataclass
 
+from analysis.judge import order
 from analysis.judge.duels import OUTCOMES, Duel, Verdict, duels_of
 from analysis.judge.overall import Overall
 from analysis.judge.ranking import Ranking, Scores, head_to_head
 from analysis.load.outcomes import AllCurves, Outcomes
-from analysis.load.samples import cautions, name_functions, quantity
+from analysis.load.problems import name_functions
+from analysis.load.samples import RELATIVE_FLOOR, cautions, quantity
 from analysis.load.study import Study
 from analysis.show.tables.agreement import differing, hold_against_published
 from analysis.show.tables.grid import probability
@@ -55,6 +57,8 @@ def verdict(evidence: Evidence, baseline: str | None = None) -> Statement:
     else:
         leader, (headline, points) = _winner(evidence, ranking)
         points += _opponents(evidence, leader, {})
+    if len(study.algorithms) > 1 and study.has_constraints:
+        points += _feasibility(evidence.found)
     if ranking and evidence.scores:
         points += _best_scores(ranking, evidence.scores) + ranking.caveats + evidence.scores.caveats
     return headline, points + _cautions(study)
@@ -147,15 +151,18 @@ def _tally(duel: Duel) -> str:
 
 def _by_means(found: Outcomes, label: str, rival: str) -> str:
     pairs = [
-        (ours.description.mean, found.of[rival, problem].description.mean)
+        (ours.standing, found.of[rival, problem].standing)
         for (name, problem), ours in found.of.items()
         if name == label and (rival, problem) in found.of
     ]
     if not pairs:
         return "no function in common"
     lower, higher = sum(a < b for a, b in pairs), sum(a > b for a, b in pairs)
+    is_turned = any(problem.maximize or problem.is_constrained for _, problem in found.of)
+    better, worse = ("better", "worse") if is_turned else ("lower", "higher")
     return (
-        f"a lower mean on {lower} and a higher one on {higher} of {count(len(pairs), 'function')}; "
+        f"a {better} mean on {lower} and a {worse} one on {higher} of "
+        f"{count(len(pairs), 'function')}; "
         "imported means get no test"
     )
 
@@ -184,9 +191,9 @@ def _winner(evidence: Evidence, ranking: Ranking) -> tuple[str, Statement]:
 def _on_one_problem(found: Outcomes, ranking: Ranking) -> tuple[str, Statement]:
     """Tests across functions have nothing to work on, so the runs decide."""
     (problem,), alpha = ranking.problems, ranking.alpha
-    runs = {label: found.of[label, problem].results for label in ranking.algorithms}
+    runs = {label: found.of[label, problem] for label in ranking.algorithms}
     pairs = list(itertools.combinations(runs, 2))
-    tests = [significance.rank_sum(runs[a], runs[b], found.resolution) for a, b in pairs]
+    tests = [order.rank_sum(runs[a], runs[b]) for a, b in pairs]
     verdicts: dict[str, dict[str, Verdict]] = {label: {} for label in runs}
     # The data choose the leader, so the correction covers all pairs.
     for (a, b), test, p in zip(pairs, tests, significance.holm([t.p for t in tests]), strict=True):
@@ -239,27 +246,48 @@ def _alone(study: Study, found: Outcomes) -> Statement:
                 "Chance alone fails a function now and then."
             )
     own = [outcome for outcome in found.of.values() if outcome.results.size]
-    if len(own) == 1:
+    if len(own) == 1 and own[0].n_feasible:
         (only,) = own
         median, best = only.description.median, only.description.best
         points.append(
             f"{label} has a median {quantity([only.sample])} of {median:.6g} on "
             f"{only.sample.problem.name}, and a best of {best:.6g}, "
-            f"in {count(len(only.results), 'run')}."
+            f"in {count(only.n_feasible, 'feasible run' if study.has_constraints else 'run')}."
         )
     if own and all(outcome.sample.has_optimum for outcome in own):
-        solved = f"an error below {study.floor:g}" if study.floor else "an error of 0"
-        always = [o.sample.problem for o in own if not o.results.any()]
-        at_times = [o.sample.problem for o in own if o.results.any() and not o.results.all()]
+        first = own[0].sample
+        solved = f"an error below {first.floor:g}" if first.floor else "an error of 0"
+        goal = "the optimum"
+        if first.problem.variant:
+            goal = "the best known value"
+            if first.given_floor is None:
+                solved = f"within {RELATIVE_FLOOR:g} of it, relatively"
+        always = [o.sample.problem for o in own if o.results.max() <= 0]
+        at_times = [o.sample.problem for o in own if o.results.min() <= 0 < o.results.max()]
         where = {"in every run": always, "in some runs": at_times}
         reached = [f"{how} on {name_functions(these)}" for how, these in where.items() if these]
         details = f": {', and '.join(reached)}" if reached else ""
         points.append(
-            f"{label} reached the optimum ({solved}) on {len(always + at_times) or 'none'} of "
+            f"{label} reached {goal} ({solved}) on {len(always + at_times) or 'none'} of "
             f"{count(len(own), 'function')}{details}."
         )
+    if study.has_constraints:
+        points += _feasibility(found)
     headline, *rest = points or [f"{label} has results on {count(len(found.of), 'function')}."]
     return headline, [*rest, "Run or import a second algorithm to get tests and ranks."]
+
+
+def _feasibility(found: Outcomes) -> list[str]:
+    points = []
+    for label in dict.fromkeys(label for label, _ in found.of):
+        own = [outcome for (name, _), outcome in found.of.items() if name == label]
+        if short := [outcome.sample.problem for outcome in own if outcome.n_infeasible]:
+            n_runs = count(sum(len(outcome.results) for outcome in own), "run")
+            points.append(
+                f"{label} found no feasible design in {sum(o.n_infeasible for o in own):,} of "
+                f"{n_runs}, on {name_functions(short)}."
+            )
+    return points or ["Every run found a feasible design."]
 
 
 def _best_scores(ranking: Ranking, scores: Scores) -> list[str]:

@@ -3,8 +3,9 @@
 import math
 
 from analysis.judge.published import SETTING, Published, published_results
-from analysis.load.outcomes import final_results
-from analysis.load.samples import Sample, name_functions
+from analysis.load.outcomes import final_outcome
+from analysis.load.problems import name_functions
+from analysis.load.samples import Sample
 from analysis.load.study import Study
 from analysis.show.tables import by_function
 from analysis.show.tables.grid import Cell, Grid, cells, scientific
@@ -73,7 +74,7 @@ def _tabulate(
         grid.legend.insert(0, "Paper: the function's number, 1-29, in the RDE paper.")
     rows = []
     for sample, theirs in pairs:
-        mean, sd, *_ = describe(final_results(sample))
+        mean, sd, *_ = describe(final_outcome(sample).results)
         n_runs = len(sample.runs)
         tolerance = theirs.tolerance(sd, n_runs)
         agrees = (

@@ -6,7 +6,7 @@ from analysis.load.outcomes import Outcome, Outcomes
 from analysis.load.samples import quantity, span
 from analysis.load.study import Study
 from analysis.show.tables import by_function
-from analysis.show.tables.grid import Grid, cells, scientific
+from analysis.show.tables.grid import Cell, Grid, cells, scientific
 from analysis.show.tables.table import Row
 from rde_mpi.store import evals_to_reach
 
@@ -18,25 +18,38 @@ def summarise(
     own = [outcome for (algorithm, _), outcome in found.of.items() if algorithm == label]
     samples = [outcome.sample for outcome in own]
     setting = samples[0].problem.setting
+    header, names = by_function.row_names(samples)
+    counts = ["Runs", "Feasible"] if study.has_constraints else ["Runs"]
     grid = Grid(
         f"{label}: {quantity(samples)} on {setting}{found.when}",
-        ["Function", "Runs", "Mean", "SD", "Median", "Best", "Worst"],
+        [*header, *counts, "Mean", "SD", "Median", "Best", "Worst"],
         [],
         legend=by_function.results_legend(samples),
         caveats=list(found.caveats),
     )
+    has_designs = any(sample.problem.variant for sample in samples)
+    if has_designs:
+        grid.header.append("Best known")
+    has_infeasible = any(outcome.n_infeasible for outcome in own)
+    if has_infeasible:
+        grid.header.append("Violation")
+        grid.legend.append("Violation: the mean over the infeasible runs.")
     if target is not None:
+        goal = f"{target:g} above the best known value" if has_designs else f"{target:g}"
         grid.header += ["Success", "ERT"]
         grid.legend.append(
-            f"Success: runs that reached {target:g}. ERT: expected evaluations to reach it."
+            f"Success: runs that reached {goal}. ERT: expected evaluations to reach it."
         )
-    floor = samples[0].floor
-    if target is not None and 0 < target < floor and quantity(samples) == "error":
+    floor = max((sample.floor for sample in samples if sample.has_optimum), default=0)
+    if target is not None and 0 < target < floor:
         grid.caveats.append(
             f"Errors below {floor:g} count as 0, and so as reaching {target:g}; "
             "a lower --floor tells them apart."
         )
-    rows = [_row(outcome, target) for outcome in own]
+    rows: list[Row] = [
+        _row(outcome, target) | {"extras": by_function.extra_columns(study, outcome)}
+        for outcome in own
+    ]
     if any(row.get("ert_is_exact") is False for row in rows):
         grid.caveats.append(
             f"Some runs of {label} do not say which evaluation reached {target:g}. The next "
@@ -45,11 +58,18 @@ def summarise(
     for outcome, row in zip(own, rows, strict=True):
         sample = outcome.sample
         keys = [(algorithm, sample.problem) for algorithm in study.algorithms]
-        line = [
-            *cells(sample.problem.name, span([sample.n_runs])),
-            by_function.mean_cell(outcome, [found.of[key] for key in keys if key in found.of]),
-            *cells(*(scientific(x, by_function.digits(sample)) for x in outcome.description[1:])),
-        ]
+        rivals = [found.of[key] for key in keys if key in found.of]
+        line = names[sample.problem] + cells(span([sample.n_runs]))
+        if study.has_constraints:
+            line.append(by_function.feasible_cell(outcome))
+        _, sd, *others = outcome.description
+        line += [by_function.mean_cell(outcome, rivals), Cell(scientific(sd))]
+        line += cells(*(by_function.written(x, outcome, rivals) for x in others))
+        if has_designs:
+            variant = sample.problem.variant
+            line += cells(variant and by_function.written(variant.optimum, outcome, rivals))
+        if has_infeasible:
+            line += cells(scientific(outcome.mean_violation) if outcome.n_infeasible else "")
         if target is not None:
             rate = row["success_rate"]
             line += cells("n/a" if rate is None else f"{rate:.0%}", scientific(row["ert"]))
@@ -65,10 +85,10 @@ def _row(outcome: Outcome, target: float | None) -> Row:
         **by_function.problem_columns(problem),
         "max_evals": problem.max_evals,
         "runs": sample.n_runs,
-        **outcome.description._asdict(),
+        **by_function.statistics(outcome),
         "instance": problem.instance,
         "evals": outcome.evals,
-        "quantity": quantity([sample]),
+        "quantity": sample.quantity,
         "runs_outside_box": sum(n > 0 for n in outside) if outside else None,
     }
     if target is not None:
@@ -81,7 +101,7 @@ def _success(outcome: Outcome, target: float) -> Row:
     if not outcome.sample.runs:
         return dict.fromkeys(("success_rate", "ert", "ert_is_exact"))
     sample = outcome.sample
-    reached = outcome.results <= target
+    reached = outcome.results <= sample.sign * target
     floor = sample.floor if sample.has_optimum else 0
     total, n_inexact = 0, 0
     for run, is_success in zip(sample.runs, reached, strict=True):

@@ -21,15 +21,24 @@ def tabulate_ranking(
         f"Ranks over {count(n, 'function')} of {setting}{found.when}",
         ["Algorithm", "Mean rank", p_name, "U-score", "CEC2026 score", "Share", "Unrounded"],
         [],
-        legend=_legend(ranking, baseline, found.resolution),
+        legend=_legend(ranking, baseline, found.resolutions),
         caveats=ranking.caveats + scores.caveats,
     )
     if ranking.too_few:
         grid.caveats.append("Too few functions: no difference could be significant.")
+    has_constraints = any(problem.is_constrained for problem in ranking.problems)
+    if has_constraints:
+        grid.header.append("Feasible")
+        grid.legend.append(
+            "Feasible: the runs that found a feasible design. On each function, algorithms are "
+            "ranked by that share, then by their violation, then by the mean of the feasible runs. "
+            "In the scores, an infeasible run is behind every feasible one."
+        )
     rows = []
     for i in ranking.best_first:
         label, mean_rank = ranking.algorithms[i], float(ranks[i])
-        samples = [found.of[label, problem].sample for problem in ranking.problems]
+        own = [found.of[label, problem] for problem in ranking.problems]
+        samples = [outcome.sample for outcome in own]
         shares = head_to_head(label, baseline, ranking, found, curves) or (None, None)
         line = [
             Cell(label, mark=by_function.marks(samples)),
@@ -41,11 +50,19 @@ def tabulate_ranking(
         else:
             line += [Cell(f"{s[i]:.1f}", bold=s[i] == s.max()) for s in totals]
         blank = "" if label == baseline else "n/a"
-        grid.body.append(line + cells(*(blank if x is None else f"{x:.1%}" for x in shares)))
+        line += cells(*(blank if x is None else f"{x:.1%}" for x in shares))
+        extras = {}
+        if has_constraints:
+            n_feasible, n_runs = sum(o.n_feasible for o in own), sum(len(o.results) for o in own)
+            line += cells(f"{n_feasible}/{n_runs}")
+            extras["feasible_share"] = n_feasible / n_runs
+        grid.body.append(line)
         rows.append(
             {
                 "algorithm": label,
-                **setting._asdict(),
+                "suite": setting.suite,
+                "dim": setting.dim or None,
+                "max_evals": setting.max_evals or None,
                 "functions": n,
                 "mean_rank": mean_rank,
                 "friedman_p": ranking.p,
@@ -59,6 +76,7 @@ def tabulate_ranking(
                 "share": shares[0],
                 "share_unrounded": shares[1],
                 "params": samples[0].params,
+                "extras": extras,
             }
         )
     ranked = (found.of[a, p].sample for a in ranking.algorithms for p in ranking.problems)
@@ -66,7 +84,7 @@ def tabulate_ranking(
     return rows, grid
 
 
-def _legend(ranking: Ranking, baseline: str, resolution: float) -> list[str]:
+def _legend(ranking: Ranking, baseline: str, resolutions: set[float]) -> list[str]:
     if duel := ranking.duel:
         test = f"Wilcoxon signed-rank test on the means: p = {probability(ranking.p)}"
         if duel.outcome != "tie":
@@ -78,7 +96,10 @@ def _legend(ranking: Ranking, baseline: str, resolution: float) -> list[str]:
             "algorithm against the best ranked, corrected for all pairs. Nemenyi's critical "
             f"difference at {ranking.alpha:g} is {ranking.critical_difference:.2f}"
         )
+    resolution, *others = resolutions
     rounding = f"errors rounded to {resolution:g}" if resolution else "twelve digits"
+    if others:
+        rounding = "results rounded as for the ranks"
     return [
         f"A lower rank is better. {test}.",
         "The U-score of CEC2024 and the CEC2026 score reward accuracy and speed; higher is better. "

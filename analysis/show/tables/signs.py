@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 from analysis.judge.duels import Duel, Verdict
 from analysis.load.outcomes import Outcomes
-from analysis.load.samples import Problem, name_functions, quantity, span
+from analysis.load.problems import Problem, name_functions
+from analysis.load.samples import quantity, span
 from analysis.load.study import Study
 from analysis.show.tables import by_function
-from analysis.show.tables.grid import Cell, Grid, cells, probability, scientific
+from analysis.show.tables.grid import Cell, Grid, probability, scientific
 
 _SIGNS = {"win": "+", "tie": "=", "loss": "-"}
 _TOTALS = ["Runs", "W/T/L", "Signed-rank", "p"]
@@ -36,12 +37,13 @@ def comparison_grid(
     samples = [outcome.sample for outcome in found.of.values()]
     labels = list(dict.fromkeys(sample.algorithm for sample in samples))
     problems = sorted({sample.problem for sample in samples})
+    columns = ["Mean", "SD", "Feasible"] if study.has_constraints else ["Mean", "SD"]
     means = [
         _Block(
             label,
             label,
-            ["Mean", "SD"],
-            [_mean_and_sd(found, labels, label, problem) for problem in problems],
+            columns,
+            [_results(found, labels, label, problem)[: len(columns)] for problem in problems],
             [span(sample.n_runs for sample in study.of(label)), "", "", ""],
         )
         for label in labels
@@ -58,7 +60,8 @@ def comparison_grid(
         for rival, duel in duels.items()
         if duel.verdicts
     ]
-    names = _Block("", "", ["Function"], [cells(problem.name) for problem in problems], _TOTALS)
+    header, row_names = by_function.row_names(samples)
+    names = _Block("", "", header, [row_names[problem] for problem in problems], _TOTALS)
     blocks = [names, *(signs + means if signs_first else means + signs)]
     footer = zip(*(block.totals for block in blocks), strict=True)
     return Grid(
@@ -73,12 +76,13 @@ def comparison_grid(
     )
 
 
-def _mean_and_sd(found: Outcomes, labels: list[str], label: str, problem: Problem) -> list[Cell]:
+def _results(found: Outcomes, labels: list[str], label: str, problem: Problem) -> list[Cell]:
     present = {a: found.of[a, problem] for a in labels if (a, problem) in found.of}
     if label not in present:
-        return [Cell(), Cell()]
+        return [Cell()] * 3
     own = present[label]
-    return [by_function.mean_cell(own, present.values()), Cell(scientific(own.description.sd))]
+    mean, sd = by_function.mean_cell(own, present.values()), Cell(scientific(own.description.sd))
+    return [mean, sd, by_function.feasible_cell(own)]
 
 
 def _sign(verdict: Verdict | None) -> list[Cell]:

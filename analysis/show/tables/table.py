@@ -33,15 +33,20 @@ class Table:
     def __init__(self, rows: list[Row], grids: list[Grid], caveats: Iterable[str] = ()) -> None:
         """Add `caveats`, which concern the whole table, to the last grid.
 
-        A row's `params`, a dictionary, becomes the last columns.
+        A row's `params`, a dictionary, becomes columns at its end. Those of `extras`, which only
+        some studies have, follow them, so that the others keep their place.
         """
         params = [row.pop("params", {}) for row in rows]
-        columns = parameter_columns(params, {name for row in rows for name in row})
+        extras = [row.pop("extras", {}) for row in rows]
+        first, last = (
+            dict.fromkeys(name for row in part for name in row) for part in (rows, extras)
+        )
+        columns = parameter_columns(params, {*first, *last})
         self.rows = [
-            row | {column: own.get(name) for name, column in columns.items()}
-            for row, own in zip(rows, params, strict=True)
+            row | {column: own.get(name) for name, column in columns.items()} | last | more
+            for row, own, more in zip(rows, params, extras, strict=True)
         ]
-        self._columns = [*dict.fromkeys(name for row in rows for name in row), *columns.values()]
+        self._columns = [*first, *columns.values(), *last]
         self._grids = grids
         grids[-1].caveats += caveats
         self.caveats = list(dict.fromkeys(note for grid in grids for note in grid.caveats))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from analysis.exchange.importing.layouts.reading import Curve, Entry, Reading, rises
 from analysis.exchange.importing.options import LARGEST_COUNT, Options
 from analysis.exchange.rules import RULES, competition_of
+from analysis.load.problems import variant_of
 from rde_mpi.console import count, format_numbers
 from rde_mpi.errors import InputError
 from rde_mpi.problems import ERROR_FLOOR, SUITES, sixteen_powers
@@ -67,6 +68,8 @@ def _series(entry: Entry, max_evals: int) -> Series:
 
 
 def _optimum(problem: Entry | Series) -> float:
+    if variant := variant_of(problem.suite, problem.function, problem.dim):
+        return variant.optimum
     suite = SUITES.get(problem.suite or "")
     return float(suite.optima.get(problem.function or 0, math.nan)) if suite else math.nan
 
@@ -85,7 +88,7 @@ def _holds_raw_values(entry: Entry, options: Options) -> bool:
     if entry.values != "raw" and options.values != "raw":
         return False
     # Three printed digits may round a value to below its optimum.
-    if (lowest := min(_finals(entry))) < _optimum(entry) * 0.995:
+    if (lowest := min(_finals(entry))) < _optimum(entry) - 0.005 * abs(_optimum(entry)):
         raise InputError(
             f"{lowest:g} is below {_optimum(entry):g}, the optimum of F{entry.function}, so it "
             "is no raw value of it; check --values, --numbering and --function"

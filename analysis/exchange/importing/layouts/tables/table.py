@@ -17,11 +17,17 @@ from analysis.exchange.importing.grids.headings import (
 from analysis.exchange.importing.layouts.block import is_count
 from analysis.exchange.importing.layouts.reading import Entry
 from analysis.exchange.importing.options import LARGEST_COUNT, Options
+from cython_core.designs.catalog import VARIANTS
 from rde_mpi.errors import InputError
 
 _NAMES = ("algorithm", "suite")
 _NUMBERS = ("function", "instance", "dim", "max_evals")
 _COUNTERS = {*_NUMBERS, "problem", "run"}
+_DESIGNS = {name: v.number for v in VARIANTS.values() for name in (v.name, v.full_name)}
+_UNLIKE = {
+    "feasible": (("false", "no", "0"), "infeasible"),
+    "maximize": (("true", "yes", "1"), "about a maximisation"),
+}
 HEADER_ROWS = 100
 
 
@@ -91,6 +97,7 @@ class Table:
         found = {name: self.find(name) for name in (*_NAMES, *_NUMBERS)}
         found["function"] = self.find("function", "problem")
         columns = {name: j for name, j in found.items() if j is not None}
+        self._refuse_unlike_results()
         groups: dict[tuple[Any, ...], list[Row]] = {}
         for row in self.rows:
             key = tuple(self._key(row, j, name) for name, j in columns.items())
@@ -121,7 +128,22 @@ class Table:
     def _key(self, row: Row, column: int, name: str) -> str | int:
         if name in _NAMES:
             return self.name(row, column)
+        if name == "function" and row.cells[column] in _DESIGNS:
+            suite = self.find("suite")
+            if suite is not None and row.cells[suite] == "engineering":
+                return _DESIGNS[as_text(row.cells[column])]
         return self.whole(row, column, smallest=0 if name == "instance" else 1)
+
+    def _refuse_unlike_results(self) -> None:
+        """An infeasible or a maximised value would pass for a good or a bad one."""
+        for j, heading in enumerate(self.headings):
+            words, meaning = _UNLIKE.get(as_text(heading).casefold(), ((), ""))
+            for row in self.rows if words else ():
+                if as_text(row.cells[j]).casefold() in words:
+                    raise InputError(
+                        f"line {row.line} is {meaning}, and only feasible results of a "
+                        "minimisation can be imported; share such runs with `rde-mpi pack`"
+                    )
 
     def _bad_cell(self, row: Row, column: int, expected: str) -> InputError:
         cell = row.cells[column]
