@@ -16,9 +16,9 @@ _PROGRAM = "python -m analysis"
 # Each module has `add_arguments(parser)` and `run(args)`, and is imported only when it is used.
 _COMMANDS = {
     "summary": ("summary", "mean, SD, median, best and worst error per function"),
-    "best": ("best", "each algorithm's best design on each problem, with all its digits"),
     "compare": ("compare", "rank-sum tests against a baseline: wins, ties and losses"),
     "rank": ("rank", "mean ranks, the competitions' scores and head-to-head shares"),
+    "best": ("best", "each algorithm's best design on each problem, with all its digits"),
     "timing": ("timing", "time per function and per rank, and parallel efficiency"),
     "complexity": ("complexity", "measure the CEC algorithm complexity on this machine"),
     "reproduce": ("reproduce", "stored runs beside the published figures"),

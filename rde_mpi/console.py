@@ -16,7 +16,7 @@ from rde_mpi.errors import CommandFailed, InputError, JobFailed, Stopped
 COMMANDS_OF = {
     "rde-mpi": ("status", "replay", "pack", "source", "algorithms", "flags"),
     "rde-analysis": (
-        *("summary", "best", "compare", "rank", "timing", "complexity", "reproduce"),
+        *("summary", "compare", "rank", "best", "timing", "complexity", "reproduce"),
         *("plot", "report", "export", "import"),
     ),
 }

@@ -19,11 +19,11 @@ from rde_mpi.store import (
 )
 
 
-def check_alike(records: Sequence[Series], problem_of: ProblemOf) -> list[str]:
+def check_alike(records: Sequence[Series]) -> list[str]:
     """Refuse a label or a problem that stands for two things; note pooled seeds."""
     algorithms: dict[tuple[str, str, int], Series] = {}
     problems: dict[tuple[str, int, int], Series] = {}
-    firsts: dict[tuple[str, Problem], Series] = {}
+    firsts: dict[tuple[object, ...], Series] = {}
     notes = []
     _refuse_changed_inputs(records)
     for record in records:
@@ -35,18 +35,19 @@ def check_alike(records: Sequence[Series], problem_of: ProblemOf) -> list[str]:
                 f"the label {record.algorithm!r} stands for unlike runs: {'; '.join(unlike)}; "
                 "analyse them apart, or store one set under another label"
             )
+        problem = record.suite, record.function, record.dim
         if record.problem_hash and not is_same_problem(
-            problems.setdefault((record.suite, record.function, record.dim), record), record
+            problems.setdefault(problem, record), record
         ):
             raise InputError(
                 f"the runs on {record.suite!r} come from unlike versions of that problem's file; "
                 "analyse them apart"
             )
-        if record.seed is not None and record.maximize != problem_of(record).maximize:
+        if record.problem_hash and record.maximize != problems[problem].maximize:
             raise InputError(
                 f"some runs maximised {record.suite!r} and some minimised it; analyse them apart"
             )
-        if firsts.setdefault((record.algorithm, problem_of(record)), record).seed != record.seed:
+        if firsts.setdefault((record.key, record.max_evals), record).seed != record.seed:
             notes.append(f"{record.algorithm} pools the runs of several seeds")
     if any(record.suite != record.first_suite_name for record in records):
         notes.append(

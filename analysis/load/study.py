@@ -155,7 +155,7 @@ def load_study(
         )
     problem_of = identify_problems(records, numbering)
     notes = _shortened([f"skipped: {message}" for message in damage], "damaged file")
-    notes += check_alike(results, problem_of)
+    notes += check_alike(results)
     stored = group(results, notes, problem_of)
     present = {label for label, _ in stored}
     order = [label for label in names or sorted(present, key=default_order) if label in present]
