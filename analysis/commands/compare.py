@@ -7,6 +7,7 @@ from analysis.judge.duels import Duel, Verdict, absences, duels_of, nothing_to_c
 from analysis.load.filters import Functions, Numbers
 from analysis.load.outcomes import Checkpoint, Outcomes, outcomes
 from analysis.load.problems import Problem
+from analysis.load.samples import USUAL_FLOOR
 from analysis.load.study import Labels, Study, load_study, with_baseline
 from analysis.show.tables import by_function
 from analysis.show.tables.signs import comparison_grid
@@ -25,7 +26,7 @@ def compare(
     holm: bool = False,
     effect_size: bool = False,
     numbering: str = "cec2017",
-    floor: float | None = None,
+    floor: float = USUAL_FLOOR,
 ) -> Table:
     """Test `baseline`, by default the first algorithm, against each other on each function.
 

@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from analysis.load.problems import NUMBERINGS
+from analysis.load.samples import USUAL_FLOOR
 from analysis.show.tables.table import FORMATS
 from rde_mpi.errors import InputError
 
@@ -77,6 +78,7 @@ def add_floor(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--floor",
         type=float,
+        default=USUAL_FLOOR,
         metavar="1e-8",
         help="errors below this count as 0, and are rounded to it before they are ranked",
     )

@@ -14,7 +14,7 @@ from analysis.judge.ranking import rank_algorithms
 from analysis.load.filters import Functions, Numbers
 from analysis.load.outcomes import Checkpoint, evaluations_at, outcomes, read_all_curves
 from analysis.load.problems import name_functions
-from analysis.load.samples import cautions
+from analysis.load.samples import USUAL_FLOOR, cautions
 from analysis.load.study import Labels, Study, load_study
 from analysis.load.sweeps import find_sweeps
 from analysis.show.figures import (
@@ -60,7 +60,7 @@ def plot(
     suite: str | None = None,
     max_evals: int | None = None,
     numbering: str = "cec2017",
-    floor: float | None = None,
+    floor: float = USUAL_FLOOR,
     bands: bool | None = None,
     quantity: str | None = None,
     at: Checkpoint = None,

@@ -10,6 +10,7 @@ from analysis.judge.ranking import Contest, competition_scores, rank_algorithms
 from analysis.load.filters import Functions, Numbers
 from analysis.load.outcomes import Checkpoint, outcomes, read_all_curves
 from analysis.load.problems import Setting
+from analysis.load.samples import USUAL_FLOOR
 from analysis.load.study import Labels, load_study, with_baseline
 from analysis.show.tables.grid import Grid
 from analysis.show.tables.mean_ranks import tabulate_ranking
@@ -31,7 +32,7 @@ def rank(
     ties: str = "mean",
     baseline: str | None = None,
     numbering: str = "cec2017",
-    floor: float | None = None,
+    floor: float = USUAL_FLOOR,
 ) -> Table:
     """Rank the algorithms by Friedman's test, the CEC2024 U-score and the CEC2026 score.
 

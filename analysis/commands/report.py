@@ -6,6 +6,7 @@ from pathlib import Path
 from analysis.commands import options
 from analysis.load.filters import Filter, Functions, Numbers
 from analysis.load.problems import name_functions
+from analysis.load.samples import USUAL_FLOOR
 from analysis.load.study import Labels, load_study, with_baseline
 from rde_mpi.console import count, say
 from rde_mpi.errors import InputError
@@ -23,7 +24,7 @@ def report(
     holm: bool = False,
     project: int | str | None = None,
     numbering: str = "cec2017",
-    floor: float | None = None,
+    floor: float = USUAL_FLOOR,
 ) -> Path:
     """Write `report.html` and `figures/` in the folder `out`, and return the page's path.
 

@@ -6,6 +6,7 @@ import math
 from analysis.commands import options
 from analysis.load.filters import Functions, Numbers
 from analysis.load.outcomes import Checkpoint, outcomes
+from analysis.load.samples import USUAL_FLOOR
 from analysis.load.study import Labels, load_study
 from analysis.show.tables.errors import summarise
 from analysis.show.tables.table import Table, show
@@ -21,7 +22,7 @@ def summary(
     at: Checkpoint = None,
     target: float | None = None,
     numbering: str = "cec2017",
-    floor: float | None = None,
+    floor: float = USUAL_FLOOR,
 ) -> Table:
     """Give the mean, SD, median, best and worst error of each algorithm on each function.
 

@@ -54,8 +54,6 @@ def as_one_scale(field: Sequence[Curves]) -> list[Floats]:
     """Return the results of each, with every infeasible checkpoint above all feasible ones."""
     if not any(own.violations.any() for own in field):
         return [own.results for own in field]
-    if all(own.violations[:, -1].all() for own in field):
-        return [own.violations for own in field]
     pooled = np.concatenate([own.results.ravel() for own in field])
     ceiling = min(2 * np.abs(pooled[np.isfinite(pooled)]).max(initial=1), 1e290)
     levels = np.unique(np.concatenate([own.violations.ravel() for own in field]))

@@ -150,8 +150,8 @@ def competition_scores(
         curves, evals, n_runs = field
         curves = [own.at(evals) for own in curves]
         pooled = np.array([results[:n_runs] for results in as_one_scale(curves)])
-        feasible = [own.violations[:n_runs, -1] == 0 for own in curves]
-        ranked = u_score(pooled, ties_by_order=ties_by_order, feasible=feasible)
+        has_result = [own.results[:n_runs, -1] < np.inf for own in curves]
+        ranked = u_score(pooled, ties_by_order=ties_by_order, has_result=has_result)
         return [ranked, pairwise_score(pooled)]
 
     n_scored = len(labels) * sum(n_runs for *_, n_runs in fields)

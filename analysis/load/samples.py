@@ -14,6 +14,13 @@ from rde_mpi.store import Aggregate, Caution, Run, Series, cautions_about
 RELATIVE_FLOOR = 1e-10
 
 
+class UsualFloor(float):
+    """The default of `floor`, which yields to `RELATIVE_FLOOR`. A 1e-8 that is given does not."""
+
+
+USUAL_FLOOR = UsualFloor(ERROR_FLOOR)
+
+
 @dataclass
 class Sample:
     """One algorithm on one problem: its runs, or else an imported mean and SD."""

@@ -12,7 +12,7 @@ from analysis.load.incidents import Gap, find_gaps, gap_caveats, incident_caveat
 from analysis.load.labels import Labels, choose_labels, default_order
 from analysis.load.pooling import check_alike, group
 from analysis.load.problems import NUMBERINGS, Problem, Setting, identify_problems, name_functions
-from analysis.load.samples import Sample
+from analysis.load.samples import USUAL_FLOOR, Sample, UsualFloor
 from analysis.load.versions import version_caveats
 from analysis.spreading import spread
 from rde_mpi.console import count, format_numbers, printable, say, suggestion
@@ -107,7 +107,7 @@ def load_study(
     dim: Numbers = None,
     baseline: str | None = None,
     numbering: str = NUMBERINGS[0],
-    floor: float | None = None,
+    floor: float = USUAL_FLOOR,
 ) -> Study:
     """Read what is finished in `sources` (`results` if there is none), but no array.
 
@@ -159,10 +159,11 @@ def load_study(
     stored = group(results, notes, problem_of)
     present = {label for label, _ in stored}
     order = [label for label in names or sorted(present, key=default_order) if label in present]
+    given = None if isinstance(floor, UsualFloor) else floor
     samples = {}
     for label, problem in sorted(stored, key=lambda key: (order.index(key[0]), key[1])):
         name = names.get(label, label)
-        samples[name, problem] = replace(stored[label, problem], algorithm=name, given_floor=floor)
+        samples[name, problem] = replace(stored[label, problem], algorithm=name, given_floor=given)
     notes += _oddities(samples.values())
     notes += [f"{a} has no result that passes the filters" for a in names if a not in present]
     notes += filters.unmet(list(set(map(problem_of, records))))
@@ -193,7 +194,7 @@ def with_baseline(study: Study, baseline: str | None, algorithm: Labels) -> tupl
     return study if algorithm else study.led_by(name), name
 
 
-def _check_conventions(numbering: str, floor: float | None) -> None:
+def _check_conventions(numbering: str, floor: float) -> None:
     if numbering not in NUMBERINGS:
         raise InputError(f"there is no numbering {numbering!r}; use {' or '.join(NUMBERINGS)}")
     if floor and not 1e-100 <= floor <= 1e100:

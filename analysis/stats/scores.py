@@ -11,16 +11,18 @@ from analysis.stats.descriptive import first_hits
 from rde_mpi.store import Floats
 
 
-def u_score(curves: Floats, *, ties_by_order: bool = False, feasible: ArrayLike = False) -> Floats:
+def u_score(
+    curves: Floats, *, ties_by_order: bool = False, has_result: ArrayLike = False
+) -> Floats:
     """Rank all runs by how soon they reach the pooled mean final error, or else by final error.
 
     Tied runs share their mean rank, or with `ties_by_order` the first listed gets the higher one,
-    as in the organisers' script. If any runs are marked `feasible`, the mean is theirs.
+    as in the organisers' script. The mean is that of the runs marked in `has_result`, if any are.
     """
     m, n, n_checkpoints = curves.shape
     pooled = curves.reshape(m * n, n_checkpoints)
     finals = pooled[:, -1]
-    counted = finals[np.ravel(feasible)] if np.any(feasible) else finals
+    counted = finals[np.ravel(has_result)] if np.any(has_result) else finals
     with np.errstate(all="ignore"):
         # Rounding must not put the mean of equal errors below them all.
         target = np.clip(counted.mean(), counted.min(), counted.max())

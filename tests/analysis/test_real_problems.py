@@ -94,6 +94,19 @@ def test_feasible_runs_come_first_and_the_others_by_violation(folder, sign, opti
     assert shares["far"] < 0.5 < shares["poor"]
 
 
+def test_scores_follow_the_violation_where_no_run_is_feasible(folder):
+    store(folder, "far", [0, 0], [3, math.inf])
+    store(folder, "near", [0, 0], [1, 2])
+    for column in ("mean_rank", "u_score", "cec2026_score"):
+        assert order(folder, column) == ["near", "far"]
+
+
+def test_a_run_without_a_value_does_not_level_the_u_score(folder):
+    folder.runs("failing", [5, math.inf])
+    folder.runs("sound", [1, 2])
+    assert order(folder, "u_score") == ["sound", "failing"]
+
+
 def test_one_infeasible_run_outweighs_a_better_mean_of_the_others(folder):
     for k in range(6):
         store(folder, "bold", [1, 1, 1], [0, 0, 1e-9], suite=f"p{k}")

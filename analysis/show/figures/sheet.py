@@ -28,6 +28,7 @@ from rde_mpi.errors import InputError
 
 # All lengths are in inches.
 NARROWEST_PANEL = 1.35  # with its numbers
+_BESIDE_TITLE, _WIDEST_FOR_TITLE = 0.6, 2.2
 _TITLE, _NUMBERS, _LABEL, _RIGHT = 0.21, 0.19, 0.17, 0.12
 
 
@@ -71,7 +72,10 @@ class Sheet:
     def columns(self) -> int:
         n_panels = len(self.frame.titles)
         shapely = n_panels if self.frame.is_strip else math.ceil(math.sqrt(1.4 * n_panels))
-        most = min(self.frame.columns or int(self.width / NARROWEST_PANEL), shapely)
+        # A problem's name needs more room than a function's number.
+        titled = max(map(text_width, self.frame.titles)) + _BESIDE_TITLE
+        narrowest = min(max(NARROWEST_PANEL, titled), _WIDEST_FOR_TITLE)
+        most = min(self.frame.columns or int(self.width / narrowest), shapely)
         return math.ceil(n_panels / math.ceil(n_panels / max(1, most)))
 
     @property
