@@ -75,6 +75,11 @@ def _duel(found: Outcomes, baseline: str, rival: str, alpha: float, holm: bool) 
 
 def nothing_to_compare(study: Study) -> InputError:
     """Explain why no two algorithms meet on a problem."""
+    if absent := dict.fromkeys(g.label for g in study.gaps if g.label not in study.algorithms):
+        return InputError(
+            f"there is nothing to compare, as the runs of {', '.join(map(repr, absent))} failed or "
+            "have not finished; see `python -m rde_mpi status`, or use `summary`"
+        )
     if len(study.algorithms) == 1:
         return InputError(
             f"only {study.algorithms[0]!r} has results here; run or import a second algorithm, "

@@ -22,11 +22,10 @@ class Gap(NamedTuple):
     @property
     def note(self) -> str:
         setting = self.problems[0].setting
-        place = f"{setting.suite}, D = {setting.dim}" if setting.dim else setting.suite
-        return (
-            f"missing: {self.n_lacking:,} of {count(self.n_planned, 'planned run')} of "
-            f"{self.label} ({place}, {name_functions(self.problems)})"
-        )
+        parts = [setting.suite, f"D = {setting.dim}" if setting.dim else ""]
+        place = ", ".join(dict.fromkeys(filter(None, [*parts, name_functions(self.problems)])))
+        planned = count(self.n_planned, "planned run")
+        return f"missing: {self.n_lacking:,} of {planned} of {self.label} ({place})"
 
 
 def find_gaps(

@@ -236,6 +236,16 @@ def test_an_export_is_not_imported_as_something_else(folder, tmp_path, settings,
     assert json.loads(index.read_text())["maximization"] == ("maximize" in settings)
 
 
+def test_a_summary_of_designs_is_not_taken_for_errors(folder, tmp_path):
+    store_design(folder, "a", "rolling-bearing", [-81000.0, -80000.0])
+    path = tmp_path / "summary.csv"
+    path.write_text(analysis.summary(folder).render("csv"))
+    with pytest.raises(InputError, match="--values raw"):
+        analysis.import_results(path, out=tmp_path / "again")
+    analysis.import_results(path, out=tmp_path / "again", values="raw")
+    assert analysis.summary(tmp_path / "again").rows[0]["mean"] == pytest.approx(-80500, rel=1e-14)
+
+
 def test_failed_evaluations_and_kept_edits_are_noted(folder, tmp_path):
     failures = [{"evaluation": 7, "x": [0.1 + 0.2], "cause": "<b>no mesh</b>"}]
     folder.runs("a", [1, 2], n_failed=3, failures=failures, params={"size": 5})
@@ -267,3 +277,5 @@ def test_planned_runs_that_are_absent_are_named_in_the_table(folder, command):
         assert "4 of crashed on beam and truss" in text
     with pytest.raises(InputError, match="'crashed' failed or have not finished"):
         getattr(analysis, command)(folder, algorithm="crashed")
+    with pytest.raises(InputError, match="'crashed' failed or have not finished"):
+        analysis.compare(folder, algorithm=["a", "crashed"])

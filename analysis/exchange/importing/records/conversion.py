@@ -80,7 +80,10 @@ def _finals(entry: Entry) -> list[float]:
 
 
 def _holds_raw_values(entry: Entry, options: Options) -> bool:
-    if entry.values == "unsure" and options.values is None:
+    # Tables of engineering designs mostly hold values, whatever their heading.
+    is_design = variant_of(entry.suite, entry.function, entry.dim) is not None
+    is_unsure = entry.values == "unsure" or (entry.values is None and is_design)
+    if is_unsure and options.values is None:
         raise InputError(
             "its heading does not say whether the optimum was subtracted; "
             "give --values raw if it was not, or --values error"
