@@ -69,7 +69,7 @@ duel: install $(VENV)/.tools
 	$(BIN)/python benchmarks/duel.py
 
 benchmark: install $(VENV)/.tools
-	for name in speed evaluator languages storage ranks dealing many_runs analysis_scale minimize_overhead constrained; do \
+	for name in speed evaluator languages storage ranks dealing many_runs analysis_scale minimize_overhead constrained kills; do \
 	    $(BIN)/python benchmarks/$$name.py || exit; done
 
 clean:

@@ -16,3 +16,13 @@ class BatchFunction(Function):
 
 class CFunction(Function):
     def __init__(self, low_level: Any, dim: int) -> None: ...
+
+def each_point(
+    function: Callable[..., Any],
+    convert: Callable[[Any], Any],
+    points: NDArray[np.float64],
+    in_flight: Any,
+    seconds: float,
+) -> list[Any]: ...
+def checked_values(answer: Any, n: int) -> NDArray[np.float64]: ...
+def has_nan(numbers: list[float] | NDArray[np.float64]) -> bool: ...

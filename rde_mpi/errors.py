@@ -24,6 +24,10 @@ class JobFailed(CommandFailed):
     """A job could not be finished, and can be resumed."""
 
 
+class RunFailed(JobFailed):
+    """An algorithm failed in one run, which says nothing against the job's other runs."""
+
+
 class Stopped(KeyboardInterrupt):
     """A signal asked the job to stop. Commands exit with 128 plus its number."""
 
@@ -39,3 +43,10 @@ def explain(error: BaseException) -> str:
     theirs = [frame for frame in frames if not frame.filename.startswith(ours)] or frames
     summary = "".join(traceback.format_exception_only(error))
     return (summary + "".join(traceback.format_list(theirs))).rstrip()
+
+
+def problem_failure(cause: str, where: str) -> str:
+    return (
+        f"{cause}\nYour problem failed at {where}. Mend it and add --keep, which keeps what is "
+        "finished; or add --on-failure continue, which counts such a point as failed and goes on."
+    )

@@ -131,6 +131,8 @@ class BuiltInEntry(Entry):
 class UserEntry(Entry):
     code: UserCode
     found: dict[str, Any] = field(default_factory=dict)  # keywords that suit one budget and D
+    # The identity of its stored runs, from before an edit that was declared harmless.
+    stored_as: dict[str, str] = field(default_factory=dict)
 
     @property
     def codes(self) -> list[UserCode]:
@@ -162,7 +164,7 @@ class UserEntry(Entry):
             "source_hash": self.code.source_hash,
             "fingerprint": self.code.fingerprint,
             "build_hash": self.code.build_hash,
-        }
+        } | self.stored_as
 
     def fitted(self, dim: int, max_evals: int, ask: Ask) -> "UserEntry":
         call = ask if self.code.fits_by_running else ask_here

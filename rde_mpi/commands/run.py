@@ -9,7 +9,7 @@ from typing import Any
 from rde_mpi import __version__
 from rde_mpi.algorithms import parse_grid
 from rde_mpi.console import COMMANDS_OF
-from rde_mpi.experiment import POPULATIONS, Request, Tally, plan_job
+from rde_mpi.experiment import ON_FAILURE, POPULATIONS, Request, Tally, plan_job
 from rde_mpi.parallel import LAUNCHERS, Site
 from rde_mpi.problems import ALIASES, SUITES
 
@@ -70,6 +70,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--maximize", action="store_true", help="higher values are better")
     add("--vectorized", action="store_true", help="the objective takes (n, dim) batches")
 
+    add = parser.add_argument_group("code that fails").add_argument
+    add(
+        "--on-failure",
+        choices=ON_FAILURE,
+        default="stop",
+        help="stop the job, or count the evaluation or run as failed and go on (stop)",
+    )
+    add("--timeout", type=float, metavar="SECONDS", help="of one evaluation of your problem")
+
     add = parser.add_argument_group("storing and resuming").add_argument
     add("--out", type=Path, default=Path("results"), metavar="DIR", help="(results)")
     add(
@@ -84,6 +93,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="LABEL",
         help="start these labels afresh (those that changed), keeping the old runs as LABEL@1",
     )
+    add("--keep", action="store_true", help="my edit changes no finished result: keep them all")
     add(
         "--inputs",
         nargs="+",

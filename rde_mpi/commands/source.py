@@ -25,8 +25,12 @@ def run(options: argparse.Namespace) -> None:
     for stored in runs:
         build = stored.build_hash or builds.get((stored.algorithm, stored.fingerprint))
         for name, fingerprint, is_own in (
-            (stored.algorithm, build or stored.fingerprint, stored.source_hash),
-            (stored.suite, stored.problem_fingerprint, stored.problem_hash),
+            (
+                stored.algorithm,
+                stored.source_key if "kept" in stored.provenance else build or stored.fingerprint,
+                stored.source_hash,
+            ),
+            (stored.suite, stored.problem_key, stored.problem_hash),
         ):
             key = name, fingerprint
             if is_own:

@@ -2,12 +2,21 @@
 
 import argparse
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from rde_mpi.console import count, format_bytes, format_numbers, format_table, printable
 from rde_mpi.errors import CommandFailed, DamagedFile, InputError
-from rde_mpi.store import Aggregate, Plan, Run, existing_paths, scan
+from rde_mpi.store import (
+    Aggregate,
+    Plan,
+    Run,
+    evaluations_by_run,
+    existing_paths,
+    journals_in,
+    scan,
+)
 
 
 @dataclass
@@ -35,6 +44,7 @@ def run(options: argparse.Namespace) -> None:
     groups: defaultdict[tuple[str, str, int], defaultdict[tuple[int, int], _Holding]]
     groups = defaultdict(lambda: defaultdict(_Holding))
     damage: list[str] = []
+    unfinished: list[str] = []
     files: set[Path] = set()
     n_aggregates = 0
     for record in scan(existing_paths(options.paths), lambda _, error: damage.append(str(error))):
@@ -53,6 +63,8 @@ def run(options: argparse.Namespace) -> None:
             holding.done.add(record.index)
             if record.has_populations:
                 holding.with_populations.add(record.index)
+    for path in filter(Path.is_dir, map(Path, options.paths)):
+        unfinished += _unfinished_under(path)
     if not (groups or damage or n_aggregates):
         raise InputError(f"no results in {', '.join(options.paths)}; give a job's --out folder")
 
@@ -69,6 +81,8 @@ def run(options: argparse.Namespace) -> None:
     for (algorithm, suite, dim), holdings in sorted(groups.items()):
         for functions, runs in _gaps(holdings):
             print(printable(f"missing: {algorithm} on {suite} F{functions} D={dim}, runs {runs}"))
+    for line in unfinished:
+        print(printable(line))
     for problem in damage:
         print(f"damaged: {problem}")
     if n_aggregates:
@@ -80,6 +94,15 @@ def run(options: argparse.Namespace) -> None:
             f"{count(len(damage), 'file')} damaged; repeat the job's command with --verify to "
             "set the runs aside and redo them"
         )
+
+
+def _unfinished_under(path: Path) -> Iterator[str]:
+    for folder in sorted({journal.parent for journal in path.rglob(".*.journal")}):
+        longest = {journal.about.index: journal for journal in reversed(journals_in(folder))}
+        for index in sorted(longest.keys() & evaluations_by_run(folder).keys()):
+            about, n_evals = longest[index].about, longest[index].n_evals
+            done = f"{n_evals:,} of {about.max_evals:,} evaluations done"
+            yield f"unfinished: run {index} of {about.title}, {done}"
 
 
 def _damage_in(stored: Run) -> str | None:

@@ -33,6 +33,10 @@ def announce(
         lines.append(demand.warning())
     lines += dict.fromkeys(remark for code in job.codes for remark in code.remarks)
     lines += dict.fromkeys(job.data.notes)
+    for kind, name in dict.fromkeys(
+        edit[:2] for edit in job.data.kept.new if "optimum" not in edit[0]
+    ):
+        lines.append(f"The runs from before the edit of {kind} {name} are kept; tables will say so")
     if request.dry_run:
         lines.append("This was a dry run; nothing was written")
     say("\n".join(map(printable, lines)))
@@ -66,6 +70,21 @@ def _about_stored(request: Request, stock: Stock) -> Iterator[str]:
     if request.redo and stock.superseded:
         yield "note: to resume this job, leave out --redo, which would start it again"
     yield from dict.fromkeys(stock.notes)
+
+
+def notes_on_journals(request: Request, job: Job) -> list[str]:
+    usable = [journals[0] for task in job.begun if (journals := job.usable_journals(task))]
+    notes = []
+    if usable:
+        n_evals = sum(journal.n_evals for journal in usable)
+        notes.append(f"Resuming {count(len(usable), 'run')} after {count(n_evals, 'evaluation')}")
+    if n_unusable := len(job.begun) - len(usable):
+        notes.append(
+            f"warning: {count(n_unusable, 'unfinished run')} will start afresh; the journals are "
+            "damaged or of other code, data or settings; if an edit changed no result, stop now "
+            f"and add {request.spelled('keep')}"
+        )
+    return notes
 
 
 def _workload(

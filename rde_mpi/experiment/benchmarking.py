@@ -38,6 +38,9 @@ def benchmark(
     redo: bool | str | Sequence[str] = False,
     launcher: str | None = None,
     maximize: bool = False,
+    keep: bool = False,
+    on_failure: str = "stop",
+    timeout: float | None = None,
     mix_revisions: bool = False,
     inputs: PathArgument | Sequence[PathArgument] = (),
 ) -> Results:

@@ -2,13 +2,12 @@
 
 import hashlib
 import os
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from rde_mpi.errors import InputError, JobFailed
-from rde_mpi.store import Outputs
+from rde_mpi.store import Kept, Outputs
 from rde_mpi.usercode import Files, Stamp, Use, UserCode, absolute, stamp_of
 
 Inputs = dict[str, dict[str, Any]]  # as a run stores them
@@ -21,7 +20,8 @@ _SCRIPTS = {".sh", ".bash", ".py", ".m", ".jl", ".R", ".pl"}
 class Data:
     """What a job knows of those files. The planner fills it in, and each worker gets a copy."""
 
-    def __init__(self, out: Path) -> None:
+    def __init__(self, out: Path, kept: Kept) -> None:
+        self.kept = kept
         self.outputs = Outputs(out)
         self.outputs.refresh()
         self.notes: list[str] = []
@@ -30,7 +30,9 @@ class Data:
         self._digests: dict[tuple[Path, Stamp], str] = {}
         self._listed: dict[Key, dict[Path, Use]] = {}
         self._recorded: dict[Key, Inputs] = {}
-        self._checked: set[Key] = set()
+        self._checked: set[tuple[int, Key]] = set()
+        self._expected_since: dict[Path, int] = {}  # the start of the run that first read it
+        self._kept_as: dict[tuple[Key, Path], str] = {}  # the digest before a harmless change
         self._unchanged: set[tuple] = set()
 
     def list_for(self, code: UserCode, given: Sequence[str | os.PathLike[str]]) -> None:
@@ -49,31 +51,56 @@ class Data:
         question = _key(code), *((name, was["sha256"]) for name, was in (stored or {}).items())
         if stored is None or question in self._unchanged:
             return None
+        for change, path, old, new in self._changes(stored, code):
+            if not self.kept.accepts("the data of", code.name, path.name, old, new):
+                return change
+            self._kept_as[_key(code), path] = old
+        self._unchanged.add(question)
+        return None
+
+    def _changes(self, stored: Inputs, code: UserCode) -> Iterator[tuple[str, Path, str, str]]:
+        """Yield each in words, with the file and its digests before and after."""
+        imported, places = self._imported(code), set()
         for name, was in stored.items():
-            path = self._place_of(name, was, code)
+            path, old = self._place_of(name, was, code), was["sha256"]
+            places.add(path)
             if path in self.outputs or path in code.imported.written:
                 continue
             if was["stamp"][0] > _LARGE_BYTES:
-                self._digests.setdefault((path, tuple(was["stamp"])), was["sha256"])
+                self._digests.setdefault((path, tuple(was["stamp"])), was.get("sha256_now") or old)
             now = self._digest(path)
-            if was["at_import"]:
-                if was["sha256"] not in self._imported(code).values():
-                    return (
-                        f"it stopped reading {name}" if now == was["sha256"] else f"{name} changed"
-                    )
+            if was["at_import"] and old in imported.values():
+                continue
+            if now not in (None, old):
+                yield f"{name} changed", path, old, now or ""
+            elif was["at_import"]:
+                yield f"it stopped reading {name}", path, old, ""
             elif now is None:
                 self.notes.append(f"warning: stored runs of {code.name} read {name}, which is gone")
-            elif now != was["sha256"]:
-                return f"{name} changed"
             # In a copy of the project, the code may still read the original.
-            self._expected.setdefault(Path(was["path"]), was["sha256"])
-            self._expected[path] = was["sha256"]
+            self._expected.setdefault(Path(was["path"]), old)
+            self._expected[path] = now or old
         known = {was["sha256"] for was in stored.values()}
-        for path, digest in self._imported(code).items():
-            if digest not in known:
-                return f"it began to read {os.path.relpath(path)}"
-        self._unchanged.add(question)
-        return None
+        for path, digest in imported.items():
+            if digest not in known and path not in places:
+                yield f"it began to read {os.path.relpath(path)}", path, "", digest
+
+    def kept_changes(self, code: UserCode) -> dict[str, str]:
+        """Return the files whose change was declared harmless, each with its earlier digest."""
+        return {path.name: old for (key, path), old in self._kept_as.items() if key == _key(code)}
+
+    def take_over(self, stored: Inputs, code: UserCode) -> None:
+        """Count what an earlier sitting of a run has read, which this one may not read again."""
+        for name, was in stored.items():
+            if (path := self._place_of(name, was, code)) in self._expected and stamp_of(path):
+                self._record(
+                    code, path, Use(was["moves_with"] == "job"), at_import=was["at_import"]
+                )
+
+    def watched(
+        self, code: UserCode, function: Callable[..., Any]
+    ) -> tuple[Callable[..., Any], Files]:
+        return code.watched(function, lambda path: self.outputs.add([path]))
 
     def settle(self, code: UserCode) -> None:
         """Fix what is known before any run."""
@@ -93,9 +120,9 @@ class Data:
 
     def check_imports(self, code: UserCode) -> None:
         """In a worker that has loaded the code; only the first call looks."""
-        if _key(code) in self._checked:
+        if (os.getpid(), _key(code)) in self._checked:
             return
-        self._checked.add(_key(code))
+        self._checked.add((os.getpid(), _key(code)))
         self.outputs.refresh()
         for path in self._imported(code):
             if path in self._expected and self._digest(path) != self._expected[path]:
@@ -111,16 +138,18 @@ class Data:
         if seen.used or before:
             self.outputs.refresh()
         self.outputs.add(filter(stamp_of, seen.written))
+        seen.written.clear()
         notes = []
         for path, use in (self._unseen(code) | seen.used).items():
             if not (now := stamp_of(path)) or self._is_output(code, path):
+                seen.used.pop(path, None)
                 continue
             if path in before:
                 is_steady = before[path] == now
             else:
                 is_steady = use.stamp in (None, now) and now[2] < started
-            if is_steady and (digest := self._digest(path)):
-                self._expected.setdefault(path, digest)
+            if is_steady and path not in self._expected and (digest := self._digest(path)):
+                self._expected[path], self._expected_since[path] = digest, started
             if path in self._expected and self._expected[path] == self._digest(path):
                 self._record(code, path, use)
             elif self._may_be_own_work(code, seen, path, use, started):
@@ -141,9 +170,11 @@ class Data:
         if path in self._listed.get(_key(code), ()):
             return False
         was_read_unchanged = use.stamp is not None and use.stamp[2] < started
-        if path in seen.updated or not (path in self._expected or was_read_unchanged):
-            return True
+        outlasted_a_run = path in self._expected and self._expected_since.get(path) != started
         is_program = path.suffix in _SCRIPTS or os.access(path, os.X_OK)
+        was_steady = outlasted_a_run or (is_program and path in self._expected)
+        if path in seen.updated or not (was_steady or was_read_unchanged):
+            return True
         return (seen.may_write_unseen or code.named.may_write_unseen) and not is_program
 
     def _is_output(self, code: UserCode, path: Path) -> bool:
@@ -163,16 +194,16 @@ class Data:
 
     def _record(self, code: UserCode, path: Path, use: Use, *, at_import: bool = False) -> None:
         name = os.path.relpath(path, self._home if use.is_relative else code.home)
-        self._recorded.setdefault(_key(code), {}).setdefault(
-            name,
-            {
-                "sha256": self._expected[path],
-                "path": str(path),
-                "stamp": stamp_of(path),
-                "moves_with": "job" if use.is_relative else "code",
-                "at_import": at_import,
-            },
-        )
+        digests = {"sha256": self._expected[path]}
+        if old := self._kept_as.get((_key(code), path)):
+            digests = {"sha256": old, "sha256_now": self._expected[path]}
+        found = {
+            "path": str(path),
+            "stamp": stamp_of(path),
+            "moves_with": "job" if use.is_relative else "code",
+            "at_import": at_import,
+        }
+        self._recorded.setdefault(_key(code), {}).setdefault(name, digests | found)
 
     def _place_of(self, name: str, was: dict[str, Any], code: UserCode) -> Path:
         moved = absolute((self._home if was["moves_with"] == "job" else code.home) / name)
@@ -191,32 +222,6 @@ class Data:
                 return None
             self._digests[path, stamp] = digest.hexdigest()[:32]
         return self._digests[path, stamp]
-
-
-class RunWatch:
-    """Follows the files of one run. Without `data` it does nothing."""
-
-    def __init__(self, data: Data | None) -> None:
-        self._data, self._started = data, time.time_ns()
-        self._watched: list[tuple[str, UserCode, Files, dict[Path, Stamp | None]]] = []
-
-    def over(
-        self, field: str, codes: list[UserCode], function: Callable[..., Any]
-    ) -> Callable[..., Any]:
-        """Return `function`, whose files are to be stored in that field of the run's record."""
-        if data := self._data:
-            for code in codes:
-                function, seen = code.watched(function, lambda path: data.outputs.add([path]))
-                self._watched.append((field, code, seen, data.stamps_before_run(code)))
-        return function
-
-    def finish(self) -> tuple[dict[str, Inputs], list[str]]:
-        fields, notes = {}, []
-        for field, code, seen, before in self._watched:
-            assert self._data is not None
-            fields[field], own = self._data.after_run(code, seen, before, self._started)
-            notes += own
-        return fields, notes
 
 
 def _key(code: UserCode) -> Key:

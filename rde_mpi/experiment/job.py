@@ -1,22 +1,31 @@
 """A planned job: the runs that are still to do, and how a worker does one."""
 
 import functools
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from rde_mpi.algorithms import Entry
-from rde_mpi.errors import InputError, JobFailed
+from rde_mpi.console import printable, say
+from rde_mpi.errors import CommandFailed, InputError, JobFailed, RunFailed, explain
+from rde_mpi.experiment.calling import Policy
 from rde_mpi.experiment.data import Data
+from rde_mpi.experiment.evaluations import known_to_work
+from rde_mpi.experiment.journaling import Diverged
+from rde_mpi.experiment.sitting import Care
 from rde_mpi.experiment.storing import Destination, run_and_store
 from rde_mpi.parallel import Finished, Task
 from rde_mpi.problems import Problem, error_floor
 from rde_mpi.store import (
     PLAN_NAME,
+    Journal,
     Plan,
     RunInfo,
     differences,
+    is_abandoned,
     is_underspent,
+    journals_in,
     read_plan,
     remove_abandoned,
     run_path,
@@ -45,6 +54,9 @@ class Job:
     populations: str
     n_ranks: int  # or local workers
     data: Data
+    policy: Policy
+    begun: set[Task]  # the runs that have a journal
+    known_to_work: set[str]  # the users' problems that have given a stored run a value
 
     @property
     def titles(self) -> list[str]:
@@ -71,6 +83,10 @@ class Job:
     def is_foreign(self) -> bool:
         return bool(self.codes)
 
+    @property
+    def continues(self) -> bool:
+        return self.policy.continues
+
     def tidy(self) -> None:
         for pairing in self.pairings:
             remove_abandoned(series_folder(self.out, pairing.plan))
@@ -79,6 +95,19 @@ class Job:
         for code in self.codes:
             code.prepare()
             self.data.check_imports(code)
+        known_to_work.update(self.known_to_work)
+        try:
+            return self._perform(task, rank)
+        except BaseException as error:
+            stops_job = isinstance(error, InputError | JobFailed) and not isinstance(
+                error, RunFailed
+            )
+            if stops_job or not self.continues:
+                raise
+            cause = str(error) if isinstance(error, CommandFailed) else explain(error)
+            return Finished(task, math.nan, math.nan, failure=cause)
+
+    def _perform(self, task: Task, rank: int) -> Finished:
         entry, problem, plan = self.pairings[task.pairing]
         path = run_path(self.out, plan, task.run)
 
@@ -89,9 +118,41 @@ class Job:
         populations = keeps_populations(self.populations, task.run)
         origin = {"job": self.id, "rank": rank, "n_ranks": self.n_ranks}
         destination = Destination(path, populations, origin, approve)
-        info, warnings = run_and_store(entry, problem, plan, task.run, destination, self.data)
+        store = functools.partial(run_and_store, entry, problem, plan, task.run, destination)
+        care = Care(self.policy, self.data, path)
+        journals = self.usable_journals(task) if task in self.begun else []
+        for journal in journals[:1]:
+            self.data.take_over(journal.about.problem_inputs or {}, problem.codes[0])
+            care = care._replace(earlier=journal)
+        for journal in journals[1:]:  # the longest stays, as another job may be about to read it
+            if is_abandoned(journal.path):
+                journal.path.unlink(missing_ok=True)
+        try:
+            info, warnings = store(care)
+        except Diverged as divergence:
+            say(printable(
+                f"warning: at evaluation {divergence}, run {task.run} of {plan.title} asked for "
+                "another point than its journal holds, so it starts afresh; an algorithm that "
+                "draws only from its rng or seed can be resumed"
+            ))  # fmt: skip
+            for journal in journals:
+                journal.path.unlink(missing_ok=True)
+            info, warnings = store(care._replace(earlier=None))
+        if task in self.begun:
+            remove_abandoned(path.parent)
         n_bytes = path.stat().st_size if entry.codes else 0
         return finished(task, info)._replace(n_bytes=n_bytes, warnings=tuple(warnings))
+
+    def usable_journals(self, task: Task) -> list[Journal]:
+        """Return those of the very same code, data and settings, the longest first."""
+        _, problem, plan = self.pairings[task.pairing]
+        path = run_path(self.out, plan, task.run)
+        return [
+            journal
+            for journal in journals_in(path.parent, path.name)
+            if not differences(journal.about, plan)
+            and not self.data.change_since(journal.about.problem_inputs, problem.codes[0])
+        ]
 
 
 def finished(task: Task, info: RunInfo) -> Finished:
@@ -100,6 +161,7 @@ def finished(task: Task, info: RunInfo) -> Finished:
         info.value,
         info.error,
         violation=info.violation,
+        n_failed=info.n_failed,
         left_box=bool(info.n_out_of_bounds),
         underspent=info.n_evals / info.max_evals
         if is_underspent(info, error_floor(info))

@@ -3,34 +3,42 @@
 import contextlib
 import functools
 import itertools
+import math
 import secrets
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from rde_mpi.console import say
+from rde_mpi.algorithms import Entry
+from rde_mpi.console import count, say
 from rde_mpi.errors import InputError
-from rde_mpi.experiment.announcing import announce
+from rde_mpi.experiment.announcing import announce, notes_on_journals
 from rde_mpi.experiment.data import Data
 from rde_mpi.experiment.disk import Forecast, nearest_existing
 from rde_mpi.experiment.job import Job, Pairing
+from rde_mpi.experiment.keeping import begun_in, entry_as_kept, problem_as_kept
 from rde_mpi.experiment.release_0_1 import as_begun, check_one_form
 from rde_mpi.experiment.release_0_2 import (
     entry_as_stored,
+    old_run,
     problem_as_stored,
-    run_of_entry,
-    run_of_problem,
 )
 from rde_mpi.experiment.request import Request
 from rde_mpi.experiment.resuming import Stock, take_stock
 from rde_mpi.experiment.running import describe_series
 from rde_mpi.experiment.tally import Tally
 from rde_mpi.parallel import Finished, Site, Task, usable_cores
+from rde_mpi.problems import Problem, UserProblem
 from rde_mpi.store import (
+    Kept,
     Plan,
+    algorithm_folder,
+    evaluations_by_run,
     finish_relabelling,
     relabel,
+    restate_optimum,
+    safe_name,
     series_folder,
     set_aside,
     write_plan,
@@ -50,20 +58,38 @@ def plan_job(request: Request, site: Site) -> Tally:
     runs = request.runs or (
         n_ranks if n_ranks and n_ranks > 1 and not request.shard else request.usual_runs
     )
-    pairings = _pairings(request, runs, site.ask)
+    kept = Kept(request.out, declares=request.keep)
+    pairings = _pairings(request, runs, site.ask, kept)
     _check_folder(request.out)
     if not request.dry_run:
         with _writing_to(request.out):
             finish_relabelling(request.out)
-    data = _listed_data(request, pairings)
+    data = _listed_data(request, pairings, kept)
     stock = take_stock(request, pairings, data)
+    if stock.new_optima and not request.dry_run:
+        with _writing_to(request.out):
+            for run, optimum in stock.new_optima:
+                restate_optimum(run, optimum)
+        say(f"{count(len(stock.new_optima), 'stored run')} got the new optimum")
+        stock = take_stock(request, pairings, data)
     pairings = _never_fewer_than_planned(pairings, stock, is_explicit=request.runs is not None)
     tasks, stored = _divide(pairings, stock, *shard)
     _check_installed(pairings, tasks)
     n_workers = n_ranks or max(1, min(request.workers or usable_cores(), len(tasks)))
     job = Job(
-        secrets.token_hex(6), request.out.absolute(), pairings, request.populations, n_workers, data
+        id=secrets.token_hex(6),
+        out=request.out.absolute(),
+        pairings=pairings,
+        populations=request.populations,
+        n_ranks=n_workers,
+        data=data,
+        policy=request.policy,
+        begun=_begun(request.out, pairings, stock).intersection(tasks),
+        known_to_work={
+            pairings[run.task.pairing].plan.suite for run in stored if math.isfinite(run.value)
+        },
     )
+    stock.notes += notes_on_journals(request, job)
     for code in job.codes:
         data.settle(code)
     forecast = Forecast(job, tasks, stored)
@@ -73,7 +99,17 @@ def plan_job(request: Request, site: Site) -> Tally:
     if not request.dry_run:
         _prepare_folder(job, stock)
     announce(request, site, job, stock, forecast, len(tasks), len(stored))
-    return Tally(job, [] if request.dry_run else tasks, stored, forecast)
+    tasks = [] if request.dry_run else tasks
+    return Tally(job, tasks, stored, forecast, prints_table=not request.is_from_python)
+
+
+def _begun(out: Path, pairings: list[Pairing], stock: Stock) -> set[Task]:
+    return {
+        Task(number, run)
+        for number, (_, problem, plan) in enumerate(pairings)
+        if problem.codes and plan.algorithm not in stock.superseded
+        for run in evaluations_by_run(series_folder(out, plan))
+    }
 
 
 def _divide(
@@ -93,11 +129,9 @@ def _divide(
     return tasks, stored
 
 
-def _pairings(request: Request, runs: int, ask: Ask) -> list[Pairing]:
-    entries = [
-        entry_as_stored(each, run_of_entry(request.out, each)) for each in request.entries(ask)
-    ]
-    problems = [problem_as_stored(p, run_of_problem(request.out, p)) for p in request.problems(ask)]
+def _pairings(request: Request, runs: int, ask: Ask, kept: Kept) -> list[Pairing]:
+    entries = [_entry_in_folder(request, entry, kept) for entry in request.entries(ask)]
+    problems = [_problem_in_folder(request.out, each, kept) for each in request.problems(ask)]
     if len(entries) * len(problems) * runs > _MOST_RUNS:
         raise InputError(f"the job has more than {_MOST_RUNS:,} runs; split it, or lower --runs")
     pairings = []
@@ -112,9 +146,26 @@ def _pairings(request: Request, runs: int, ask: Ask) -> list[Pairing]:
     return pairings
 
 
-def _listed_data(request: Request, pairings: list[Pairing]) -> Data:
+def _entry_in_folder(request: Request, entry: Entry, kept: Kept) -> Entry:
+    """Return it under the fingerprint of its stored runs, if it is as good as their code."""
+    if not entry.codes or entry.label in (request.redo or ()):
+        return entry
+    folders = sorted(algorithm_folder(request.out, entry.label).glob("*-d*"))
+    entry = entry_as_stored(entry, old_run(folders, "inputs"))
+    return entry_as_kept(entry, begun_in(folders), kept) if kept else entry
+
+
+def _problem_in_folder(out: Path, problem: Problem, kept: Kept) -> Problem:
+    if not problem.codes:
+        return problem
+    folders = sorted(out.glob(f"*/{safe_name(problem.suite)}-d{problem.dim}-f01"))
+    problem = problem_as_stored(problem, old_run(folders, "problem_inputs"))
+    return problem_as_kept(problem, begun_in(folders), kept) if kept else problem
+
+
+def _listed_data(request: Request, pairings: list[Pairing], kept: Kept) -> Data:
     """The files of --inputs are those of the user's problem, or else of the user's algorithms."""
-    data = Data(request.out)
+    data = Data(request.out, kept)
     owners = {
         id(code): code for entry, problem, _ in pairings for code in problem.codes or entry.codes
     }
@@ -168,9 +219,11 @@ def _prepare_folder(job: Job, stock: Stock) -> None:
         for entry, problem, plan in job.pairings:
             write_plan(job.out, plan)
             for code in entry.codes:
-                write_source(job.out, entry.label, plan.source_key, code.archive)
-            for code in problem.codes:
-                write_source(job.out, entry.label, plan.problem_fingerprint, code.archive)
+                write_source(job.out, entry.label, code.source_key, code.archive)
+            if isinstance(problem, UserProblem):
+                key = problem.key if problem.is_kept else plan.problem_fingerprint
+                write_source(job.out, entry.label, key, problem.code.archive)
+        job.data.kept.save()
         for code in job.codes:
             job.data.outputs.add(filter(Path.is_file, code.imported.written))
         folders = {series_folder(job.out, plan) for _, _, plan in job.pairings}

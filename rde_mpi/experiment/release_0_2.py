@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rde_mpi.algorithms import Entry, UserEntry
 from rde_mpi.problems import Problem, UserProblem
-from rde_mpi.store import Run, algorithm_folder, read_source, safe_name, scan
+from rde_mpi.store import Run, read_source, scan
 
 
 def entry_as_stored(entry: Entry, stored: Run | None) -> Entry:
@@ -25,22 +25,12 @@ def problem_as_stored(problem: Problem, stored: Run | None) -> Problem:
         return problem
     old = stored.problem_fingerprint
     if old != problem.identity()["problem_fingerprint"] and problem.is_version(stored):
-        return replace(problem, stored_as=old)
+        return replace(problem, stored_as={"problem_fingerprint": old})
     return problem
 
 
-def run_of_entry(out: Path, entry: Entry) -> Run | None:
-    folders = algorithm_folder(out, entry.label).glob("*-d*") if entry.codes else ()
-    return _old_run(folders, "inputs")
-
-
-def run_of_problem(out: Path, problem: Problem) -> Run | None:
-    pattern = f"*/{safe_name(problem.suite)}-d{problem.dim}-f01"
-    return _old_run(out.glob(pattern) if problem.codes else (), "problem_inputs")
-
-
-def _old_run(folders: Iterable[Path], newer_field: str) -> Run | None:
-    """Look at the first run of each series."""
+def old_run(folders: Iterable[Path], newer_field: str) -> Run | None:
+    """Return one of an earlier release, if the first run of one of these series is."""
     for folder in filter(Path.is_dir, folders):
         runs = (each for each in scan([folder], lambda *_: None) if isinstance(each, Run))
         if (first := next(runs, None)) and getattr(first, newer_field) is None:

@@ -11,13 +11,17 @@ import numpy as np
 from rde_mpi.algorithms import Entry, UserEntry, built_in_entry
 from rde_mpi.console import count, format_bytes, say
 from rde_mpi.errors import CommandFailed, InputError
+from rde_mpi.experiment.calling import Policy
 from rde_mpi.experiment.disk import estimate_run, free_bytes, shortage
 from rde_mpi.experiment.finding import CodeFinder
+from rde_mpi.experiment.keeping import entry_as_kept, problem_as_kept
 from rde_mpi.experiment.release_0_2 import entry_as_stored, problem_as_stored
 from rde_mpi.experiment.running import describe_series
+from rde_mpi.experiment.sitting import Care
 from rde_mpi.experiment.storing import Destination, run_and_store
 from rde_mpi.problems import MinionpyProblem, Problem, suite_problems, user_problems
 from rde_mpi.store import (
+    Kept,
     Run,
     differences,
     open_results,
@@ -43,7 +47,7 @@ def replay(
         finders: dict[tuple[str, ...], CodeFinder] = {}
         recipes = []
         for stored in runs:
-            version = (stored.source_key or stored.source_hash, stored.problem_fingerprint)
+            version = (stored.source_key or stored.source_hash, stored.problem_key)
             if version not in finders:
                 finders[version] = stack.enter_context(CodeFinder(uses_stored_source))
             finder = finders[version]
@@ -74,7 +78,7 @@ def _estimate(stored: Run, entry: Entry) -> float:
 def _prepare_folder(stored: Run, out: Path, path: Path) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        for fingerprint in filter(None, (stored.source_key, stored.problem_fingerprint)):
+        for fingerprint in filter(None, (stored.source_key, stored.problem_key)):
             if archive := read_source(stored, fingerprint):
                 write_source(out, stored.algorithm, fingerprint, archive)
     except OSError as error:
@@ -86,7 +90,8 @@ def _replay(stored: Run, entry: Entry, problem: Problem, path: Path) -> None:
     # With the old provenance, timing still describes the job itself.
     inputs = {"inputs": stored.inputs, "problem_inputs": stored.problem_inputs}
     destination = Destination(path, True, stored.provenance, approve, inputs)
-    run_and_store(entry, problem, stored, stored.index, destination)
+    care = Care(Policy(**stored.provenance.get("on_failure", {})))
+    run_and_store(entry, problem, stored, stored.index, destination, care)
 
 
 def _recipe(stored: Run, finder: CodeFinder, mix_revisions: bool) -> tuple[Entry, Problem]:
@@ -94,6 +99,8 @@ def _recipe(stored: Run, finder: CodeFinder, mix_revisions: bool) -> tuple[Entry
         raise InputError(f"{stored.title} was imported and has no seed; use --algorithm to skip it")
     entry = entry_as_stored(_entry(stored, finder), stored)
     problem = problem_as_stored(_problem(stored, finder), stored)
+    kept = Kept(stored.path.parent.parent.parent)
+    entry, problem = entry_as_kept(entry, [stored], kept), problem_as_kept(problem, [stored], kept)
     now = describe_series(entry, problem, stored.max_evals, stored.seed)
     if now.revision != stored.revision and not mix_revisions:
         raise InputError(
@@ -124,7 +131,7 @@ def _problem(stored: Run, finder: CodeFinder) -> Problem:
     if not stored.problem_hash:
         return suite_problems(stored.suite, [stored.function], [stored.instance], [stored.dim])[0]
     recipe = stored.provenance["problem_source"]
-    reference = finder.locate(stored, recipe["given"], stored.problem_fingerprint)
+    reference = finder.locate(stored, recipe["given"], stored.problem_key)
     settings = recipe | {"given": reference, "maximize": stored.maximize}
     return user_problems(dims=[stored.dim], ask=finder.ask, **settings)[0]
 

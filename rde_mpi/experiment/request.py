@@ -1,5 +1,6 @@
 """What the user asks for, on the command line or from Python."""
 
+import math
 import os
 import re
 from collections import Counter
@@ -12,6 +13,7 @@ from rde_mpi.algorithms import Entry, Grid, parse_entry, sweep
 from rde_mpi.checks import is_number, whole_number
 from rde_mpi.console import say
 from rde_mpi.errors import InputError
+from rde_mpi.experiment.calling import Policy
 from rde_mpi.experiment.job import POPULATIONS
 from rde_mpi.problems import (
     ALIASES,
@@ -27,6 +29,7 @@ from rde_mpi.usercode import Ask, Passed
 
 Code = str | Passed
 Numbers = str | int | Iterable[int | str]
+ON_FAILURE = ("stop", "continue")
 _NOT_ITS_F2 = (
     "warning: F2 is withdrawn and no part of {}. --functions takes CEC2017's numbers, in which "
     "that competition's 1-29 are 1,3-30; leave it out to get them all"
@@ -58,6 +61,9 @@ class Request:
     redo: Sequence[str] | None = None  # labels; if empty, those whose stored runs are unlike
     dry_run: bool = False
     inputs: Sequence[str | os.PathLike[str]] = ()
+    keep: bool = False
+    on_failure: str = "stop"
+    timeout: float | None = None
     is_from_python: bool = False
 
     def __post_init__(self) -> None:
@@ -73,11 +79,26 @@ class Request:
                 object.__setattr__(self, name, whole_number(value, option, low, high))
         if self.populations not in POPULATIONS:
             raise InputError(f"--populations {self.populations!r} must be all, first or none")
+        if self.on_failure not in ON_FAILURE:
+            raise InputError(f"--on-failure {self.on_failure!r} must be stop or continue")
+        if self.timeout is not None:
+            if not (is_number(self.timeout) and 0 < self.timeout < math.inf):
+                raise InputError(f"--timeout {self.timeout!r} must be a number of seconds above 0")
+            if self.problem is None:
+                raise InputError("--timeout limits one evaluation of your own --problem; add that")
+        if self.keep and self.redo is not None and not self.redo:
+            raise InputError(
+                "--keep and --redo say the opposite; drop one, or name the labels to redo"
+            )
         if self.redo is not None and self.shard:
             raise InputError(
                 "with --redo, each shard would set aside the others' new runs; "
                 "run it once without --shard and with --runs 1, then start the shards without it"
             )
+
+    @property
+    def policy(self) -> Policy:
+        return Policy(self.on_failure == "continue", self.timeout and float(self.timeout))
 
     def spelled(self, switch: str) -> str:
         """Return how the user would turn it on."""

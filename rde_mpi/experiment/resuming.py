@@ -16,6 +16,7 @@ from rde_mpi.experiment.job import Pairing, finished, keeps_populations
 from rde_mpi.experiment.request import Request
 from rde_mpi.experiment.storing import packages_of
 from rde_mpi.parallel import Finished, Task
+from rde_mpi.problems import UserProblem
 from rde_mpi.store import (
     PLAN_NAME,
     RUN_NAME,
@@ -46,6 +47,7 @@ class Stock:
     superseded: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     revisions: dict[str, int] = field(default_factory=dict)  # of finished labels, where older
+    new_optima: list[tuple[Run, float | None]] = field(default_factory=list)
 
 
 class _Unlike(NamedTuple):
@@ -61,9 +63,9 @@ def take_stock(request: Request, pairings: list[Pairing], data: Data) -> Stock:
     named = set(request.redo or ())
     for label in sorted(named - by_label.keys()):
         raise InputError(f"--redo {label} is not in this job; choose from {', '.join(by_label)}")
-    for pairing in next(iter(by_label.values())):
-        _check_same_problem(request.out, pairing, data)
     stock = Stock()
+    for pairing in next(iter(by_label.values())):
+        stock.new_optima += _check_same_problem(request, pairing, data)
     for label, own in by_label.items():
         if not algorithm_folder(request.out, label).is_dir():
             continue
@@ -185,19 +187,30 @@ def _as_finished(run: Run, digest: str, populations: str) -> Finished:
     return result._replace(digest=result.digest or digest, n_bytes=n_bytes)
 
 
-def _check_same_problem(out: Path, pairing: Pairing, data: Data) -> None:
-    """Every label of a folder must have met the same version of a user's problem."""
-    plan, codes = pairing.plan, pairing.problem.codes
-    for folder in out.glob(f"*/{series_folder(out, plan).name}") if codes else ():
+def _check_same_problem(
+    request: Request, pairing: Pairing, data: Data
+) -> Iterator[tuple[Run, float | None]]:
+    """Every label must have met the same version of a user's problem. Yield its new optimum."""
+    out, (_, problem, plan) = request.out, pairing
+    if not isinstance(problem, UserProblem):
+        return
+    for folder in out.glob(f"*/{series_folder(out, plan).name}"):
         for run in open_results(folder, on_damage=lambda *_: None):
-            change = data.change_since(run.problem_inputs, codes[0])
-            if run.problem_hash and not is_same_problem(run, plan):
-                change = f"its source, bounds or optimum changed{_counted(codes)}"
+            if not run.problem_hash:
+                continue
+            change = data.change_since(run.problem_inputs, problem.code)
+            has_other_optimum = run.provenance["problem_source"]["optimum"] != problem.optimum
+            if not is_same_problem(run, plan) or (has_other_optimum and not request.keep):
+                change = f"its source, bounds or optimum changed{_counted(problem.codes)}"
             if change:
+                keep = f"if no finished result would change, add {request.spelled('keep')}; or "
                 raise InputError(
-                    f"{out} already holds runs on {plan.suite} from before {change}; undo the "
-                    "edit, rename the function, or use another --out (--redo is for algorithms)"
+                    f"{out} already holds runs on {plan.suite} from before {change}; "
+                    f"{keep if problem.is_declared_as(run) else ''}undo the edit, rename the "
+                    "function, or use another --out (--redo is for algorithms)"
                 )
+            if has_other_optimum:
+                yield run, problem.optimum
 
 
 def _check_file(run: Run, out: Path, verify: bool) -> None:
@@ -236,13 +249,14 @@ def _refusal(request: Request, entry: Entry, stored: Series, changed: list[str])
         f"add {redo} to start afresh and keep those as {next_version(out, label)!r}, "
         "or use another label (label=name) or another --out"
     )
+    keep = f". If no finished result would change, add {request.spelled('keep')} instead"
     first = changed[0].partition(" ")[0]
     if stored.seed is None:
         return f"{held} as imported results; {elsewhere}"
     if first == "source_hash":
-        return f"{held} from before its source changed{_counted(entry.codes)}; {elsewhere}"
+        return f"{held} from before its source changed{_counted(entry.codes)}; {elsewhere}{keep}"
     if first == "data":
-        return f"{held} from before {changed[0].removeprefix('data ')}; {elsewhere}"
+        return f"{held} from before {changed[0].removeprefix('data ')}; {elsewhere}{keep}"
     if first == "revision" and len(changed) == 1:
         return (
             f"{held} from another release, with a different {changed[0]}; "

@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,13 +15,14 @@ from cython_core.improvements import Improvements
 from cython_core.objective import N_EARLY_EVALS, Objective
 from cython_core.recorder import Recorder
 from rde_mpi.algorithms import Entry
-from rde_mpi.errors import JobFailed
-from rde_mpi.experiment.data import Data, Inputs, RunWatch
+from rde_mpi.errors import RunFailed
+from rde_mpi.experiment.sitting import NO_CARE, Care, Review, Sitting
 from rde_mpi.problems import Landscape, Problem, UserProblem, error_floor
 from rde_mpi.store import Series
 from rde_mpi.usercode import UsersObjective, in_own_process, seed_generators
 
 T = TypeVar("T")
+_APART = 1  # ends the seed key of a problem that has a process of its own
 
 
 def describe_series(entry: Entry, problem: Problem, max_evals: int, seed: int | None) -> Series:
@@ -47,11 +48,6 @@ def seed_key(series: Series, index: int) -> list[int]:
     return [*words, series.function, series.instance, series.dim, index]
 
 
-class Review(NamedTuple):
-    warnings: list[str]
-    inputs: dict[str, Inputs]  # as fields of the run's record
-
-
 @dataclass(frozen=True)
 class ReadyRun:
     series: Series
@@ -75,7 +71,7 @@ class ReadyRun:
             with contextlib.suppress(BudgetExhausted):
                 self.optimizer(objective, self.rng)
         if objective.n_evals == 0:
-            raise JobFailed(
+            raise RunFailed(
                 f"{series.algorithm_name} returned without evaluating a point; "
                 "name a function that does a whole run on the problem that it is given"
             )
@@ -98,44 +94,48 @@ def carry_out(
     series: Series,
     index: int,
     work: Callable[[ReadyRun], T],
-    data: Data | None = None,
+    care: Care = NO_CARE,
 ) -> T:
     """Return `work(the run)`, from a process of its own if the algorithm needs one."""
-    codes, watch = entry.codes + problem.codes, RunWatch(data)
-    optimizer = watch.over("inputs", entry.codes, entry.optimizer(series.dim))
-    evaluate: Callable[..., Any] | None = None
+    codes = entry.codes + problem.codes
+    sitting = Sitting(series, index, codes, care)
+    optimizer = entry.optimizer(series.dim)
+    for code in entry.codes:
+        optimizer = sitting.watched("inputs", code, optimizer)
+    seeds = np.random.SeedSequence(series.seed, spawn_key=seed_key(series, index))
+    evaluate: Callable[..., Any]
     if isinstance(problem, UserProblem):
-        evaluate = watch.over("problem_inputs", problem.codes, problem.evaluator())
+        apart = np.random.SeedSequence(series.seed, spawn_key=[*seeds.spawn_key, _APART])
+        evaluate = sitting.evaluations(problem, apart)
         landscape = problem.landscape(evaluate)
     else:
         landscape = problem.build()
-    seeds = np.random.SeedSequence(series.seed, spawn_key=seed_key(series, index))
+        evaluate = landscape.function
     if codes:
         # Release 0.1.0, whose runs have no fingerprint, seeded only the built-in generators.
         is_old = not (series.fingerprint or series.problem_fingerprint)
         others = [] if is_old else [each for code in codes for each in code.generators()]
         seed_generators(seeds.spawn(1)[0], others)
-
-    def review() -> Review:
-        warnings = [warning for code in codes for warning in code.review()]
-        inputs, notes = watch.finish()
-        return Review(warnings + notes, inputs)
-
     rng = np.random.Generator(np.random.PCG64(seeds))
-    run = ReadyRun(series, index, landscape, optimizer, rng, review)
+    run = ReadyRun(series, index, landscape, optimizer, rng, sitting.review)
 
     # A user's Python objective stays here, with its threads, files and generators.
     def work_apart(evaluate: Callable[..., Any], review: Callable[[], Review]) -> T:
         remote = problem.landscape(evaluate) if isinstance(problem, UserProblem) else landscape
         return work(replace(run, landscape=remote, review=review))
 
-    with _in_folder(next((code.folder for code in codes if code.folder), None)):
-        if not any(code.is_isolated for code in codes):
-            return work(run)
-        outcome = in_own_process(work_apart, evaluate or landscape.function, review)
-        with contextlib.suppress(JobFailed):  # which the next run would raise
-            watch.finish()  # a program writes what it has buffered only as it ends
-        return outcome
+    try:
+        with _in_folder(sitting.folder):
+            if any(code.is_isolated for code in codes):
+                outcome = in_own_process(work_apart, evaluate, sitting.review)
+                sitting.look_again()
+            else:
+                outcome = work(run)
+    except BaseException as error:
+        sitting.check(error)
+        raise
+    sitting.discard_journal()
+    return outcome
 
 
 @contextlib.contextmanager

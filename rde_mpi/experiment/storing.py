@@ -4,7 +4,6 @@ import contextlib
 import functools
 import math
 import platform
-import resource
 import socket
 import time
 from collections.abc import Callable, Mapping
@@ -20,9 +19,11 @@ from cython_core.objective import Objective
 from cython_core.recorder import TableRecorder
 from rde_mpi import __version__
 from rde_mpi.algorithms import Entry, UserEntry
-from rde_mpi.experiment.data import Data
+from rde_mpi.experiment.calling import Policy
+from rde_mpi.experiment.clock import cpu_name, cpu_seconds
 from rde_mpi.experiment.running import ReadyRun, carry_out, seed_key
-from rde_mpi.problems import SUITES, TARGETS, Problem
+from rde_mpi.experiment.sitting import NO_CARE, Care
+from rde_mpi.problems import SUITES, TARGETS, Problem, UserProblem
 from rde_mpi.store import FileLost, RunInfo, RunWriter, Series, digest_of_outcome
 
 _MOST_ATTEMPTS = 3
@@ -46,12 +47,12 @@ def run_and_store(
     series: Series,
     index: int,
     destination: Destination,
-    data: Data | None = None,
+    care: Care = NO_CARE,
 ) -> tuple[RunInfo, list[str]]:
     """Return the run's record, and any warnings about it."""
-    destination = destination._replace(origin=_sources(entry, problem) | destination.origin)
+    destination = destination._replace(origin=_sources(entry, problem, care) | destination.origin)
     attempt = functools.partial(
-        carry_out, entry, problem, series, index, functools.partial(_record, destination), data
+        carry_out, entry, problem, series, index, functools.partial(_record, destination), care
     )
     for _ in range(_MOST_ATTEMPTS - 1):
         with contextlib.suppress(FileLost):
@@ -70,8 +71,8 @@ def _record(destination: Destination, run: ReadyRun) -> tuple[RunInfo, list[str]
     with RunWriter(destination.path, series.format_version) as writer:
         recorder = TableRecorder(writer.append, destination.populations)
         objective = run.optimize(recorder, improvements)
-        warnings, inputs = run.review()
-        warnings += run.warnings(objective)
+        review = run.review()
+        warnings = review.warnings + run.warnings(objective)
         recorder.finish()
         curve_evals, curve = objective.checkpoints()
         curve = turn * (curve - offset)
@@ -96,14 +97,15 @@ def _record(destination: Destination, run: ReadyRun) -> tuple[RunInfo, list[str]
             n_generations=recorder.n_generations,
             has_populations=destination.populations and recorder.n_generations > 0,
             outcome_digest=digest_of_outcome(best_x, curve),
-            **{**inputs, **destination.known},
+            **{**review.fields, **destination.known},
             provenance={
                 **_machine(),
                 "isa": instruction_set(),
                 "seed_key": seed_key(series, run.index),
                 "started": started,
-                "seconds": time.perf_counter() - wall,
-                "cpu_seconds": cpu_seconds() - cpu,
+                "seconds": review.seconds + time.perf_counter() - wall,
+                "cpu_seconds": review.cpu_seconds + cpu_seconds() - cpu,
+                **({"n_from_journal": review.n_recalled} if review.n_recalled else {}),
                 **destination.origin,
             },
         )
@@ -134,13 +136,7 @@ def _official_checkpoints(suite: str, dim: int, max_evals: int) -> list[int]:
     return SUITES[suite].checkpoints(dim, max_evals) if suite in SUITES else []
 
 
-def cpu_seconds() -> float:
-    """Count the programs too that this process has run."""
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
-
-
-def _sources(entry: Entry, problem: Problem) -> dict[str, Any]:
+def _sources(entry: Entry, problem: Problem, care: Care) -> dict[str, Any]:
     """What `replay` needs to find a user's code again."""
     sources = problem.provenance()
     if isinstance(entry, UserEntry):
@@ -149,7 +145,16 @@ def _sources(entry: Entry, problem: Problem) -> dict[str, Any]:
             sources["algorithm_settings"] = entry.found
     if packages := packages_of(entry, problem):
         sources["packages"] = packages
-    return sources
+    if problem.codes and care.policy != Policy():
+        sources["on_failure"] = care.policy._asdict()
+    kept = {}
+    if isinstance(entry, UserEntry) and entry.stored_as:
+        kept["algorithm"] = entry.code.source_key
+    if isinstance(problem, UserProblem) and problem.is_kept:
+        kept["problem"] = problem.key
+    for code in entry.codes + problem.codes if care.data else ():
+        kept = care.data.kept_changes(code) | kept  # type: ignore[union-attr]
+    return sources | {"kept": kept} if kept else sources
 
 
 def packages_of(entry: Entry, problem: Problem) -> dict[str, str]:
@@ -167,11 +172,3 @@ def _machine() -> dict[str, Any]:
         "hdf5": h5py.version.hdf5_version,
     }
     return {"host": socket.gethostname(), "cpu": cpu_name(), "versions": versions}
-
-
-def cpu_name() -> str:
-    with contextlib.suppress(OSError), Path("/proc/cpuinfo").open() as lines:
-        for line in lines:
-            if line.startswith("model name"):
-                return line.partition(":")[2].strip()
-    return platform.machine()

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from rde_mpi.console import format_table
+from rde_mpi.console import count, format_numbers, format_table, printable
 from rde_mpi.experiment.job import Job
 from rde_mpi.experiment.oddities import marks
 from rde_mpi.parallel import Finished
@@ -18,11 +18,14 @@ def summary_table(job: Job, finished: list[Finished]) -> str:
     by_pairing = defaultdict(list)
     for run in sorted(finished):
         by_pairing[run.task.pairing].append(run)
-    groups = [(job.pairings[number].plan, runs) for number, runs in by_pairing.items()]
+    groups = [
+        (job.pairings[number].plan, [run for run in runs if not run.failure])
+        for number, runs in by_pairing.items()
+    ]
     plans = [plan for plan, _ in groups]
     has_names = any(plan.function_name for plan in plans) or len({p.suite for p in plans}) > 1
     shows_values = any(plan.function_name for plan in plans)
-    shows_values |= any(math.isnan(run.error) for run in finished)
+    shows_values |= any(math.isnan(run.error) for _, runs in groups for run in runs)
     columns = {
         "algorithm": [plan.algorithm for plan in plans],
         "D": [str(plan.dim) for plan in plans],
@@ -30,6 +33,12 @@ def summary_table(job: Job, finished: list[Finished]) -> str:
         "runs": [str(len(runs)) for _, runs in groups],
     }
     legends = []
+    if any(run.failure for run in finished):
+        columns["failed runs"] = [
+            str(sum(bool(r.failure) for r in own)) for own in by_pairing.values()
+        ]
+    if any(run.n_failed for run in finished):
+        columns["failed evaluations"] = [f"{sum(r.n_failed for r in runs):,}" for _, runs in groups]
     if any(plan.is_constrained for plan in plans):
         columns["feasible"] = [str(sum(not r.violation for r in runs)) for _, runs in groups]
         legends.append("The mean and SD are those of the feasible runs.")
@@ -77,3 +86,18 @@ def remarks_on_optima(job: Job, finished: list[Finished]) -> list[str]:
     if below:
         remarks.append(f"warning: {below_optimum_warning(min(below))}")
     return remarks
+
+
+def failed_runs(job: Job, finished: list[Finished]) -> str:
+    """Name the runs whose algorithm failed, with the first cause in each series."""
+    by_pairing = defaultdict(list)
+    for run in sorted(run for run in finished if run.failure):
+        by_pairing[run.task.pairing].append(run)
+    lines, causes = [], set()
+    for number, runs in by_pairing.items():
+        which = f"{'runs' if len(runs) > 1 else 'run'} {format_numbers(r.task.run for r in runs)}"
+        cause = "as above" if runs[0].failure in causes else runs[0].failure
+        causes.add(runs[0].failure)
+        lines.append(f"{which} of {printable(job.pairings[number].plan.title)}: {cause}")
+    n_failed = sum(map(len, by_pairing.values()))
+    return "\n".join([f"the algorithm failed in {count(n_failed, 'run')}", *lines]) if lines else ""

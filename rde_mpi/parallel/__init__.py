@@ -5,19 +5,29 @@ that supervises them stays free to answer signals and messages, and to say why a
 Nothing here imports NumPy, so a supervising rank starts fast and stays small.
 """
 
-from rde_mpi.parallel.child import Child, describe_end, have_ended, kill_all, watch_parent
+from rde_mpi.parallel.child import (
+    Child,
+    ProcessDied,
+    describe_end,
+    have_ended,
+    kill_all,
+    watch_parent,
+)
 from rde_mpi.parallel.cores import Demand, limit_threads, usable_cores
 from rde_mpi.parallel.job import conduct
 from rde_mpi.parallel.launchers import LAUNCHERS, detect_launch
-from rde_mpi.parallel.signals import StopRequests
+from rde_mpi.parallel.signals import STOP_SIGNALS, StopRequests
 from rde_mpi.parallel.work import Finished, Site, Task
+from rde_mpi.parallel.worker import slate
 from rde_mpi.parallel.worker.handle import Worker, employing, end_workers, has_mpi_started
 
 __all__ = [
     "LAUNCHERS",
+    "STOP_SIGNALS",
     "Child",
     "Demand",
     "Finished",
+    "ProcessDied",
     "Site",
     "StopRequests",
     "Task",
@@ -31,6 +41,7 @@ __all__ = [
     "have_ended",
     "kill_all",
     "limit_threads",
+    "slate",
     "usable_cores",
     "watch_parent",
 ]

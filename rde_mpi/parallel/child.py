@@ -1,5 +1,6 @@
 """A child process with a pipe to it."""
 
+import math
 import os
 import signal
 import threading
@@ -47,13 +48,16 @@ class Child:
             self._status = os.waitstatus_to_exitcode(status) if pid else None
         return self._status is None
 
-    def next_message(self) -> Any:
-        """Wait for it, or raise `ProcessDied`."""
+    def next_message(self, seconds: float = math.inf) -> Any:
+        """Wait for it, or raise `ProcessDied` or `TimeoutError`."""
         try:
             # A dead process's pipe stays open if it has children of its own.
-            while not self.connection.poll(0.1):
+            while not self.connection.poll(min(seconds, 0.1)):
                 if not self.is_alive and not self.connection.poll():
                     raise EOFError
+                seconds -= 0.1  # not by the clock, which runs on while a job is suspended
+                if seconds <= 0:
+                    raise TimeoutError
             return self.connection.recv()
         except (EOFError, ConnectionError):
             have_ended([self], GRACE_SECONDS)

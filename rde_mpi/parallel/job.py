@@ -53,7 +53,11 @@ def _conduct_locally(
                     workers.append(hire())
             has_terminal = len(workers) == 1 and os.isatty(0)
             crew = Crew(
-                dict(enumerate(workers)), Briefing.of(ledger.job), stops, has_terminal=has_terminal
+                dict(enumerate(workers)),
+                Briefing.of(ledger.job),
+                stops,
+                workers.adding(hire),
+                has_terminal=has_terminal,
             )
             crew.take(ledger.tasks)
             while not ledger.is_complete:

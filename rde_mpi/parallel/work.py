@@ -21,6 +21,8 @@ class Finished(NamedTuple):
     digest: str = ""  # equal for identical runs
     n_bytes: int = 0
     warnings: tuple[str, ...] = ()
+    n_failed: int = 0  # of its evaluations
+    failure: str = ""  # why it has no result
 
 
 class Work(Protocol):
@@ -43,6 +45,10 @@ class Work(Protocol):
     @property
     def is_foreign(self) -> bool:
         """Whether it runs a user's code."""
+
+    @property
+    def continues(self) -> bool:
+        """Whether it goes on when a run has killed its worker."""
 
     def perform(self, task: Task, rank: int) -> Finished: ...
 

@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from cython_core.function import BatchFunction
 from cython_core.model import BatchModel
 from rde_mpi.errors import InputError
-from rde_mpi.problems.callables import Floats, parse_bounds, point_by_point
+from rde_mpi.problems.callables import Floats, parse_bounds
 from rde_mpi.problems.declaration import Declaration, attributes_of, declare
 from rde_mpi.problems.describing import Problem
-from rde_mpi.problems.simulation import Simulation
 from rde_mpi.problems.suites import SUITES, Landscape
-from rde_mpi.store import Run, read_source
+from rde_mpi.store import Run, RunInfo, read_source
 from rde_mpi.usercode import Ask, Passed, PythonCode, UserCode, ask_here, digest_of, examine
 
 Box = tuple[tuple[float, float], ...]
@@ -26,7 +25,8 @@ class UserProblem(Problem):
     optimum: float | None
     vectorized: bool
     declared: Declaration
-    stored_as: str = ""  # the fingerprint of stored runs on it, if that is another
+    stored_as: dict[str, str] = field(default_factory=dict)  # fields, where stored runs have others
+    is_kept: bool = False  # whether that is because an edit was declared harmless
 
     @property
     def codes(self) -> list[UserCode]:
@@ -39,23 +39,29 @@ class UserProblem(Problem):
     def identity(self) -> dict[str, Any]:
         return {
             "problem_hash": self._digest(self.code.source_hash),
-            "problem_fingerprint": self.stored_as or self._digest(self.code.fingerprint),
+            "problem_fingerprint": self.key,
             "is_constrained": self.declared.is_constrained,
             "maximize": self.declared.maximize,
-        }
+        } | self.stored_as
+
+    @property
+    def key(self) -> str:
+        """Its own fingerprint, whatever stored runs have."""
+        return self._digest(self.code.fingerprint)
 
     def is_version(self, stored: Run) -> bool:
         """Whether it is the problem that release 0.2.0 stored under another fingerprint."""
         if stored.problem_fingerprint in map(self._digest, self.code.former_fingerprints):
             return True
         archive = read_source(stored, stored.problem_fingerprint)
-        return self.is_declared_as(stored) and self.code.is_in(archive)
+        has_optimum = stored.provenance["problem_source"]["optimum"] == self.optimum
+        return self.is_declared_as(stored) and has_optimum and self.code.is_in(archive)
 
-    def is_declared_as(self, stored: Run) -> bool:
+    def is_declared_as(self, stored: RunInfo) -> bool:
+        """Whether it has the same bounds, kinds of variables, tolerance and direction."""
         recipe = stored.provenance["problem_source"]
         declared = stored.provenance.get("problem_declares", repr(Declaration()))
-        then = _as_pairs(recipe["bounds"]), recipe["optimum"], declared
-        return then == (self.bounds, self.optimum, repr(self.declared))
+        return (_as_pairs(recipe["bounds"]), declared) == (self.bounds, repr(self.declared))
 
     def _digest(self, of_code: str) -> str:
         more = [] if self.declared.is_plain else [self.declared]
@@ -65,16 +71,8 @@ class UserProblem(Problem):
     def default_budget(self) -> int:
         return 10_000 * self.dim
 
-    def evaluator(self) -> Callable[[Floats], Any]:
-        """Return the user's functions for a new run, as one function of a batch."""
-        function = self.code.for_new_run()
-        if self.declared.is_plain:
-            return function if self.vectorized else point_by_point(function)
-        constraints = attributes_of(function).get("constraints")
-        return Simulation(function, constraints, self.dim, self.vectorized)
-
     def landscape(self, evaluate: Callable[[Floats], Any]) -> Landscape:
-        """`evaluate` is the `evaluator`, or leads to it."""
+        """`evaluate` maps a batch to values; with declarations, to rows and their number of g."""
         lower, upper = parse_bounds(self.bounds)
         optimum = math.nan if self.optimum is None else self.optimum
         if self.declared.is_plain:
@@ -82,9 +80,6 @@ class UserProblem(Problem):
         return Landscape.of(
             self.declared.rules(BatchModel(evaluate, self.dim), lower, upper), optimum
         )
-
-    def build(self) -> Landscape:
-        return self.landscape(self.evaluator())
 
     def provenance(self) -> dict[str, Any]:
         recipe = {

@@ -10,11 +10,21 @@ from rde_mpi.store.cautions import (
     outcome_digests,
 )
 from rde_mpi.store.frames import parameter_columns
+from rde_mpi.store.journal import (
+    Evaluated,
+    Journal,
+    JournalWriter,
+    evaluations_by_run,
+    journals_in,
+    marks_of,
+)
+from rde_mpi.store.kept import Kept
 from rde_mpi.store.layout import (
     AGGREGATE_NAME,
     PLAN_NAME,
     RUN_NAME,
     algorithm_folder,
+    is_abandoned,
     partial_path,
     publishing,
     remove_abandoned,
@@ -37,6 +47,7 @@ from rde_mpi.store.records import (
 )
 from rde_mpi.store.relabelling import finish_relabelling, next_version, relabel
 from rde_mpi.store.release_0_1 import MINIONPY
+from rde_mpi.store.restating import restate_optimum
 from rde_mpi.store.results import Results, Source, gather, open_results
 from rde_mpi.store.run import Floats, Run
 from rde_mpi.store.scanning import PathArgument, existing_paths, read_plan, scan
@@ -58,8 +69,12 @@ __all__ = [
     "RUN_NAME",
     "Aggregate",
     "Caution",
+    "Evaluated",
     "FileLost",
     "Floats",
+    "Journal",
+    "JournalWriter",
+    "Kept",
     "Outputs",
     "PathArgument",
     "Plan",
@@ -79,12 +94,16 @@ __all__ = [
     "digest_of_outcome",
     "encode",
     "evals_to_reach",
+    "evaluations_by_run",
     "existing_paths",
     "finish_relabelling",
     "gather",
     "initial_error",
+    "is_abandoned",
     "is_same_problem",
     "is_underspent",
+    "journals_in",
+    "marks_of",
     "merge",
     "name_versions",
     "next_version",
@@ -101,6 +120,7 @@ __all__ = [
     "read_stats",
     "relabel",
     "remove_abandoned",
+    "restate_optimum",
     "run_path",
     "safe_name",
     "scan",

@@ -15,7 +15,7 @@ from rde_mpi.store.records import Series
 PLAN_NAME = "plan.json"
 AGGREGATE_NAME = "aggregate.h5"
 RUN_NAME = re.compile(r"run-([0-9]+)\.h5")
-_PARTIAL_NAME = re.compile(r"\.(?P<final>.+)@(?P<place>.+)@(?P<pid>[0-9]+)@\w+\.partial")
+_PARTIAL_NAME = re.compile(r"\.(?P<final>.+)@(?P<place>.+)@(?P<pid>[0-9]+)@\w+\.(partial|journal)")
 
 
 def safe_name(text: str) -> str:
@@ -41,10 +41,10 @@ def run_path(root: Path, series: Series, index: int) -> Path:
     return series_folder(root, series) / f"run-{index:03}.h5"
 
 
-def partial_path(final: Path) -> Path:
+def partial_path(final: Path, suffix: str = ".partial") -> Path:
     """Return a hidden name beside `final` that no other process, on any host, will use."""
     owner = f"{_place()}@{os.getpid()}@{secrets.token_hex(4)}"
-    return final.with_name(f".{final.name}@{owner}.partial")
+    return final.with_name(f".{final.name}@{owner}{suffix}")
 
 
 @contextlib.contextmanager
@@ -70,21 +70,27 @@ def flush_to_disk(path: Path) -> None:
 
 
 def remove_abandoned(folder: Path) -> None:
-    """Delete the partial files of dead local processes, and those of runs finished since."""
+    """Delete the partial files of dead local processes, and all those of runs finished since."""
     for path in partial_files(folder):
         name = _PARTIAL_NAME.fullmatch(path.name)
         if not name:
             continue
         with contextlib.suppress(OSError):  # as when another job has just removed it
             superseded = RUN_NAME.fullmatch(name["final"]) and (folder / name["final"]).exists()
-            is_local = name["place"] == _place()
-            if superseded or (is_local and not _is_alive(int(name["pid"]))):
+            if superseded or (path.suffix == ".partial" and is_abandoned(path)):
                 path.unlink(missing_ok=True)
 
 
+def is_abandoned(partial: Path) -> bool:
+    """Whether its process is known to be gone."""
+    name = _PARTIAL_NAME.fullmatch(partial.name)
+    return name is not None and name["place"] == _place() and not _is_alive(int(name["pid"]))
+
+
 def partial_files(folder: Path) -> list[Path]:
+    """Return the unfinished files and the journals."""
     try:
-        return list(folder.glob(".*.partial"))
+        return [path for path in folder.glob(".*@*") if path.suffix in (".partial", ".journal")]
     except OSError:
         return []
 

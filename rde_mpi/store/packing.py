@@ -73,7 +73,7 @@ def write_packed(
 
 
 def _copy_sources(run: Run, file: h5py.File) -> None:
-    for fingerprint in filter(None, (run.source_key, run.problem_fingerprint)):
+    for fingerprint in filter(None, (run.source_key, run.problem_key)):
         name = f"sources/{source_name(fingerprint)}"
         if name not in file and (archive := read_source(run, fingerprint)):
             write_array(file, name, np.frombuffer(archive, np.uint8))

@@ -105,6 +105,18 @@ class RunInfo(Series):
     provenance: dict[str, Any] = field(default_factory=dict)
 
     @property
+    def source_key(self) -> str:
+        """After an edit that was declared harmless, its fingerprints are still the earlier ones."""
+        return (
+            self.provenance.get("kept", {}).get("algorithm") or self.build_hash or self.fingerprint
+        )
+
+    @property
+    def problem_key(self) -> str:
+        """Names the stored source of its problem."""
+        return self.provenance.get("kept", {}).get("problem") or self.problem_fingerprint
+
+    @property
     def feasible(self) -> bool:
         return self.violation == 0
 

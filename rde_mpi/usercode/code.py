@@ -59,6 +59,11 @@ class UserCode(ABC):
         return Path(self.reference.rpartition(":")[0])
 
     @property
+    def source_key(self) -> str:
+        """Names its stored source."""
+        return self.build_hash or self.fingerprint
+
+    @property
     def home(self) -> Path:
         """The folder with which its data is expected to move."""
         return self.path.parent

@@ -39,6 +39,12 @@ class Files:
         self.updated |= other.updated
         self.may_write_unseen |= other.may_write_unseen
 
+    def take(self) -> "Files":
+        """Return what it holds, and start again."""
+        taken = Files(self.used, self.written, self.updated, self.may_write_unseen)
+        self.used, self.written, self.updated = {}, set(), set()
+        return taken
+
 
 Overwriting = Callable[[Path], None]
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rde_mpi.errors import InputError, JobFailed
+from rde_mpi.errors import InputError, RunFailed
 from rde_mpi.usercode.guarding import UsersObjective
 
 
@@ -32,9 +32,9 @@ def competition_year(problem: UsersObjective) -> int:
     return int(match[1]) if match else 0
 
 
-def misstatement(problem: UsersObjective, year: int, function: float, dim: int) -> JobFailed:
+def misstatement(problem: UsersObjective, year: int, function: float, dim: int) -> RunFailed:
     suite, own = problem.identity
-    return JobFailed(
+    return RunFailed(
         f"the program asked for CEC{year} F{function:g} at D={dim}, but this run is on {suite} "
         f"F{own} at D={problem.dim}; take the function and dimension from `problem`, and the "
         "suite from --suite"

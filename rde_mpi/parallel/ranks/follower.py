@@ -1,13 +1,12 @@
 """A rank other than 0 while a job runs: it asks for runs, and reports what it has done."""
 
 import time
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from rde_mpi.errors import JobFailed, Stopped
 from rde_mpi.parallel.ranks import mpi
-from rde_mpi.parallel.signals import StopRequests
-from rde_mpi.parallel.worker.crew import Crew, Timed
-from rde_mpi.parallel.worker.handle import Worker, end_workers
+from rde_mpi.parallel.worker.crew import Briefing, Crew, Timed
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
@@ -26,13 +25,13 @@ class Report(NamedTuple):
     halt: JobFailed | Stopped | None
 
 
-def follow(world: "Intracomm", worker: Worker, stops: StopRequests) -> int:
+def follow(world: "Intracomm", new_crew: Callable[[Briefing], Crew]) -> int:
     """Work until rank 0 ends the job, and return the exit status."""
     news = mpi.broadcast(world)
     if isinstance(news, int):
         return news
     briefing, leaders_host = news
-    crew, clock = Crew({world.rank: worker}, briefing, stops), mpi.Clock()
+    crew, clock = new_crew(briefing), mpi.Clock()
     # Synchronous, so that completion shows that rank 0 is alive and has received it.
     sending, sent_at = world.issend(Report(world.rank, [], True, None), 0, mpi.TAG), 0.0
     is_asking, may_get_more, nap = True, True, _FIRST_WAIT_SECONDS
@@ -47,7 +46,7 @@ def follow(world: "Intracomm", worker: Worker, stops: StopRequests) -> int:
                 done += crew.poll(nap)
             except (JobFailed, Stopped) as error:
                 halt = error
-                end_workers([worker], are_idle=False)
+                crew.dismiss(are_idle=False)
         for message in mpi.receive_all(world):
             if isinstance(message, int):
                 status = message
@@ -68,7 +67,7 @@ def follow(world: "Intracomm", worker: Worker, stops: StopRequests) -> int:
                 is_asking, nap = True, _FIRST_WAIT_SECONDS
         is_waiting = is_asking or wants_work
         nap = min(1.5 * nap, _LONGEST_WAIT_SECONDS) if is_waiting else _NAP_SECONDS
-    end_workers([worker], are_idle=not status)
+    crew.dismiss(are_idle=not status)
     mpi.sleep_until(sending)
     mpi.sleep_until(world.Ibarrier())
     return status

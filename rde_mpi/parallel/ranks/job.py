@@ -16,7 +16,7 @@ from rde_mpi.parallel.ranks.leader import collect
 from rde_mpi.parallel.signals import StopRequests
 from rde_mpi.parallel.work import Ledger, Site
 from rde_mpi.parallel.worker.crew import Briefing, Crew
-from rde_mpi.parallel.worker.handle import Worker, employing, end_workers
+from rde_mpi.parallel.worker.handle import Worker, employing
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
@@ -33,14 +33,18 @@ def conduct_ranks(
 ) -> LedgerT | None:
     with stops.at_once():
         worker = hire()  # before MPI starts, while it can still be a fork
-    with employing(worker):
+    with employing(worker) as workers:
+
+        def new_crew(briefing: Briefing) -> Crew:
+            return Crew({world.rank: worker}, briefing, stops, workers.adding(hire))
+
         world = _connect_or_exit(launch)
         try:
             if world.rank == 0:
-                ledger, status = _lead(world, prepare, call, worker, stops)
+                ledger, status = _lead(world, prepare, call, worker, new_crew, stops)
             else:
                 greet(world, call)
-                ledger, status = None, follow(world, worker, stops)
+                ledger, status = None, follow(world, new_crew)
         except Exception:
             # The other ranks would wait for this one for ever.
             where = f"rank {world.rank} on {socket.gethostname()}"
@@ -66,6 +70,7 @@ def _lead(
     prepare: Callable[[Site], LedgerT],
     call: Mapping[str, str],
     worker: Worker,
+    new_crew: Callable[[Briefing], Crew],
     stops: StopRequests,
 ) -> tuple[LedgerT | None, int]:
     greetings = meet(world, call)
@@ -82,14 +87,15 @@ def _lead(
 
     briefing = Briefing.of(ledger.job)
     mpi.broadcast(world, (briefing, socket.gethostname()))
+    crew = new_crew(briefing)
     try:
         hosts = [greeting.host for greeting in greetings]
-        collect(world, ledger, Crew({0: worker}, briefing, stops), hosts)
+        collect(world, ledger, crew, hosts)
     except (JobFailed, Stopped) as error:
         ledger.clear_progress()
         status = report_error(error)
     dismissals = [world.isend(status, rank, mpi.TAG) for rank in range(1, world.size)]
-    end_workers([worker], are_idle=not status)
+    crew.dismiss(are_idle=not status)
     mpi.sleep_until(world.Ibarrier(), meanwhile=lambda: mpi.receive_all(world))
     for dismissal in dismissals:
         mpi.sleep_until(dismissal)

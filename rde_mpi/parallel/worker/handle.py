@@ -1,6 +1,7 @@
 """A worker process, as its supervisor sees it."""
 
 import contextlib
+import math
 import os
 import pickle
 import secrets
@@ -32,6 +33,7 @@ from rde_mpi.parallel.worker.main import (
     serve_forked,
     spawn,
 )
+from rde_mpi.parallel.worker.slate import Slate
 
 T = TypeVar("T")
 _SECONDS_FOR_ATEXIT = 60.0
@@ -52,7 +54,7 @@ class Worker(Child):
                 'put that call under `if __name__ == "__main__":`'
             )
         self.is_foreign = False  # whether it may run a user's code
-        self.mark = secrets.token_hex(8)
+        self.mark, self.slate = secrets.token_hex(8), Slate()
         for stream in (sys.stdout, sys.stderr):
             with contextlib.suppress(AttributeError, OSError, ValueError):
                 stream.flush()
@@ -95,9 +97,9 @@ class Worker(Child):
         """Like `call`, for a function that may load a user's code."""
         return self.admit_foreign_code().call(function, *arguments)
 
-    def receive(self) -> Any:
+    def receive(self, seconds: float = math.inf) -> Any:
         """Wait for the submitted call's result. Raises `InputError` or `CommandFailed`."""
-        outcome = self.next_message()
+        outcome = self.next_message(seconds)
         if isinstance(outcome, Failure):
             raise (InputError if outcome.is_bad_input else CommandFailed)(outcome.message)
         return outcome
@@ -128,10 +130,21 @@ def raise_if_stopped(error: Exception, stops: StopRequests) -> None:
             time.sleep(0.02)
 
 
+class Staff(list[Worker]):
+    def adding(self, hire: Callable[[], Worker]) -> Callable[[], Worker]:
+        """Return a `hire` whose workers join this list."""
+
+        def hire_one_more() -> Worker:
+            self.append(hire())
+            return self[-1]
+
+        return hire_one_more
+
+
 @contextlib.contextmanager
-def employing(*first: Worker) -> Iterator[list[Worker]]:
+def employing(*first: Worker) -> Iterator[Staff]:
     """Yield a list for workers, and end them and all that they started when the block ends."""
-    workers = list(first)
+    workers = Staff(first)
     try:
         yield workers
     except BaseException:
@@ -158,5 +171,7 @@ def end_workers(workers: Collection[Worker], *, are_idle: bool) -> None:
         have_ended(foreign, GRACE_SECONDS)
     finally:
         kill_all(workers)
+        for worker in workers:
+            os.close(worker.slate.descriptor)
         if foreign:
             end_processes(descendants | find_descendants([], marks))

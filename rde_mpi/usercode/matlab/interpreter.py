@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rde_mpi.errors import InputError, JobFailed
+from rde_mpi.errors import InputError, RunFailed
 from rde_mpi.parallel import describe_end
 from rde_mpi.usercode.guarding import UsersObjective
 from rde_mpi.usercode.matlab.pacing import STAND_IN
@@ -78,7 +78,7 @@ def run_in_interpreter(
         except EOFError:
             if pipes.process.returncode:
                 ending = describe_end(pipes.process.returncode)
-                raise JobFailed(f"the interpreter ended early: {ending}") from None
+                raise RunFailed(f"the interpreter ended early: {ending}") from None
 
 
 def _answer(pipes: "_Pipes", problem: UsersObjective) -> None:
@@ -93,7 +93,7 @@ def _answer(pipes: "_Pipes", problem: UsersObjective) -> None:
             problem.refuse()
     content = pipes.read(n * dim)
     if kind == _ERROR:
-        raise JobFailed(bytes(content.astype(np.uint8)).decode(errors="replace").rstrip())
+        raise RunFailed(bytes(content.astype(np.uint8)).decode(errors="replace").rstrip())
     if kind == _RECORD:
         problem.record(content.reshape(n, dim), pipes.read(n))
     else:

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from cython_core import program
-from rde_mpi.errors import InputError, JobFailed
+from rde_mpi.errors import InputError, RunFailed
 from rde_mpi.usercode.archive import pack_sources
 from rde_mpi.usercode.code import UserCode, read_file
 from rde_mpi.usercode.files import files_named
@@ -79,7 +79,7 @@ class NativeCode(UserCode):
         program.wait()
         finale.append(program.leave)
         if self.takes_any and (unused := sorted(given.keys() - listener.asked)):
-            raise JobFailed(
+            raise RunFailed(
                 f"{self.name} never asked for the parameter {unused[0]!r}; check the name"
             )
 
@@ -97,7 +97,7 @@ class _Listener:
         raise misstatement(self._problem, year, function, dim)
 
     def failed(self, cause: str, detail: str) -> NoReturn:
-        raise JobFailed(f"{cause}: {detail}" if detail else cause)
+        raise RunFailed(f"{cause}: {detail}" if detail else cause)
 
 
 def examine_native(reference: str) -> NativeCode:

@@ -23,6 +23,13 @@ from rde_mpi.usercode.files import (
 from rde_mpi.usercode.python.locality import is_installed, is_local
 
 _active: list["Reading"] = []
+_NOT_FOR_THE_USER = (
+    "tokenize",
+    is_local.__module__,
+    "rde_mpi.store",
+    "rde_mpi.experiment.data",
+    "rde_mpi.parallel",
+)
 
 
 class Reading(Files):
@@ -99,12 +106,14 @@ def _hear(event: str, arguments: tuple) -> None:
 
 
 def _is_a_librarys_business() -> bool:
-    """Whether a package sets itself up, source is quoted for a warning, or we look at a file."""
+    """Whether a package sets itself up, a warning quotes source, or the harness is at work."""
     for frame, _ in traceback.walk_stack(sys._getframe(2)):
         file = frame.f_code.co_filename
-        if frame.f_globals.get("__name__") in ("tokenize", is_local.__module__):
+        if str(frame.f_globals.get("__name__")).startswith(_NOT_FOR_THE_USER):
             return True
-        if is_local(file) or frame.f_globals.get("__name__") == "__main__":
+        if frame.f_code is Reading.call_alone.__code__ or is_local(file):
+            return False
+        if frame.f_globals.get("__name__") == "__main__":
             return False
         if frame.f_code.co_name == "<module>" and not file.startswith("<"):
             return True

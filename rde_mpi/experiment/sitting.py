@@ -1,0 +1,119 @@
+"""A user's code in one run: what surrounds its calls, and what is known of it afterwards."""
+
+import contextlib
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rde_mpi.errors import JobFailed
+from rde_mpi.experiment.calling import Caller, Policy, RemoteCaller
+from rde_mpi.experiment.data import Data
+from rde_mpi.experiment.evaluations import Evaluations
+from rde_mpi.experiment.journaling import Journaling
+from rde_mpi.experiment.watching import Watch
+from rde_mpi.problems import UserProblem
+from rde_mpi.store import Journal, RunInfo, Series
+from rde_mpi.usercode import UserCode
+
+
+class Care(NamedTuple):
+    """What is done for a run beyond optimizing. A job does all of it."""
+
+    policy: Policy = Policy()
+    data: Data | None = None
+    run_path: Path | None = None  # beside which a journal is kept
+    earlier: Journal | None = None
+
+
+NO_CARE = Care()
+
+
+class Review(NamedTuple):
+    warnings: list[str]
+    fields: dict[str, Any]  # of the run's record
+    seconds: float  # spent in earlier sittings
+    cpu_seconds: float  # in those, and in other processes
+    n_recalled: int
+
+
+class Sitting:
+    def __init__(self, series: Series, index: int, codes: list[UserCode], care: Care) -> None:
+        self._series, self._index, self._codes, self._care = series, index, codes, care
+        self._watches: dict[str, Watch] = {}  # by the field of the record
+        self._evaluations: Evaluations | None = None
+        self._journaling: Journaling | None = None
+        self._remote: RemoteCaller | None = None
+
+    @property
+    def folder(self) -> Path | None:
+        return next((code.folder for code in self._codes if code.folder), None)
+
+    def watched(
+        self, field: str, code: UserCode, function: Callable[..., Any]
+    ) -> Callable[..., Any]:
+        if self._care.data is None:
+            return function
+        self._watches[field] = Watch(self._care.data, code, function)
+        return self._watches[field].function
+
+    def evaluations(self, problem: UserProblem, seeds: np.random.SeedSequence) -> Evaluations:
+        policy, data, run_path, earlier = self._care
+        caller: Caller | RemoteCaller
+        if policy == Policy():
+            caller = Caller(problem)
+        else:
+            caller = self._remote = RemoteCaller(problem, policy, seeds, data, self.folder)
+        call = self.watched("problem_inputs", problem.code, caller)
+        if self._remote and data:
+            self._watches["problem_inputs"].seen = self._remote.seen
+        if run_path:
+            self._journaling = Journaling(run_path, lambda: self._about(problem), earlier)
+        self._evaluations = Evaluations(problem, caller, call, policy, self._journaling)
+        return self._evaluations
+
+    def check(self, error: BaseException | None = None) -> None:
+        if self._evaluations:
+            self._evaluations.check(error)
+
+    def review(self) -> Review:
+        """Raises if the run must not be stored."""
+        self.check()
+        warnings = [warning for code in self._codes for warning in code.review()]
+        warnings += self._remote.review() if self._remote else []
+        fields: dict[str, Any] = {field: watch.inputs() for field, watch in self._watches.items()}
+        warnings += [note for watch in self._watches.values() for note in watch.notes]
+        cpu = self._remote.cpu_seconds if self._remote else 0.0
+        if self._evaluations and self._evaluations.n_failed:
+            fields |= {
+                "n_failed": self._evaluations.n_failed,
+                "failures": self._evaluations.failures,
+            }
+        if journal := self._journaling:
+            return Review(
+                warnings, fields, journal.seconds, journal.cpu_seconds + cpu, journal.n_recalled
+            )
+        return Review(warnings, fields, 0.0, cpu, 0)
+
+    def look_again(self) -> None:
+        """A program writes what it has buffered only as its process ends."""
+        for watch in self._watches.values():
+            with contextlib.suppress(JobFailed):  # which the next run would raise
+                watch.inputs()
+
+    def discard_journal(self) -> None:
+        if self._journaling:
+            self._journaling.discard()
+
+    def _about(self, problem: UserProblem) -> RunInfo:
+        return RunInfo(
+            **self._series.settings(),
+            index=self._index,
+            value=math.nan,
+            error=math.nan,
+            n_evals=0,
+            problem_inputs=self._watches["problem_inputs"].inputs(),
+            provenance=problem.provenance(),
+        )
