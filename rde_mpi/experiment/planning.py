@@ -187,11 +187,8 @@ def _never_fewer_than_planned(
     most = 0 if is_explicit else max(planned)
     extended = []
     for (entry, problem, plan), runs in zip(pairings, planned, strict=True):
-        if plan.algorithm in stock.revisions:  # which this release cannot extend
-            plan = replace(plan, runs=runs, revision=stock.revisions[plan.algorithm])
-        else:
-            plan = replace(plan, runs=max(runs, most))
-        extended.append(Pairing(entry, problem, plan))
+        n_runs = runs if plan.algorithm in stock.frozen else max(runs, most)
+        extended.append(Pairing(entry, problem, replace(plan, runs=n_runs)))
     return extended
 
 
@@ -217,7 +214,8 @@ def _prepare_folder(job: Job, stock: Stock) -> None:
         for label, version in stock.superseded.items():
             relabel(job.out, label, version)
         for entry, problem, plan in job.pairings:
-            write_plan(job.out, plan)
+            if plan.algorithm not in stock.frozen:
+                write_plan(job.out, plan)
             for code in entry.codes:
                 write_source(job.out, entry.label, code.source_key, code.archive)
             if isinstance(problem, UserProblem):

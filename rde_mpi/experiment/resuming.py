@@ -46,7 +46,7 @@ class Stock:
     # The labels that are to start afresh, and those under which their runs are kept.
     superseded: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    revisions: dict[str, int] = field(default_factory=dict)  # of finished labels, where older
+    frozen: set[str] = field(default_factory=set)  # the finished labels of an earlier revision
     new_optima: list[tuple[Run, float | None]] = field(default_factory=list)
 
 
@@ -79,7 +79,7 @@ def take_stock(request: Request, pairings: list[Pairing], data: Data) -> Stock:
             stock.planned |= held.planned
             stock.damaged |= held.damaged
             stock.notes += held.notes
-            stock.revisions |= held.revisions
+            stock.frozen |= held.frozen
     stock.notes += _left_behind(request.out, pairings) if stock.superseded else []
     return stock
 
@@ -104,7 +104,7 @@ def _stock_of_label(request: Request, own: list[Pairing], data: Data) -> Stock |
                     note_damage(record.path, error)
                     continue
             wanted = _as_this_job_would_store(record, entry, own[0].plan, plans)
-            changed = differences(record, replace(wanted, revision=record.revision))
+            changed = differences(record, _at_revision_of(record, wanted, entry))
             if isinstance(record, Plan):
                 # An unlike plan with no runs is an attempt that failed at once; it binds nobody.
                 if not changed:
@@ -125,12 +125,20 @@ def _stock_of_label(request: Request, own: list[Pairing], data: Data) -> Stock |
     if older and not request.mix_revisions:
         if request.redo == [] or any(runs_to_do(plan, stock) for _, _, plan in own):
             return older
-        stock.revisions[entry.label] = older.stored.revision
+        stock.frozen.add(entry.label)
         stock.notes.append(
             f"note: the stored runs of {entry.label} are of revision {older.stored.revision}; "
             f"this release has revision {own[0].plan.revision}, which would give other results"
         )
     return stock
+
+
+def _at_revision_of(stored: Series, wanted: Series, entry: Entry) -> Series:
+    """Another revision may have other parameters, which count only if the user has set them."""
+    if stored.revision == wanted.revision:
+        return wanted
+    shared = {k: v for k, v in wanted.params.items() if k in stored.params or k in entry.given}
+    return replace(wanted, revision=stored.revision, params=stored.params | shared)
 
 
 def runs_to_do(plan: Plan, stock: Stock) -> set[int]:

@@ -76,6 +76,33 @@ def test_a_job_that_is_warned_of_its_time_limit_stops_and_resumes(slurm, root):
     assert len(list(open_results("results"))) == 8
 
 
+SLOW = """
+import os, time
+def f(x):
+    with open("calls", "a") as calls:
+        calls.write(".")
+    time.sleep(float(os.environ.get("SECONDS_A_CALL", 0)))
+    return x @ x
+f.bounds = [(-1, 1)] * 2
+"""
+
+
+def test_a_run_that_outlasts_its_jobs_is_finished_by_the_next(slurm, root, fingerprint):
+    slurm.write("model.py", SLOW), slurm.write("calls", "")
+    job = "--problem model.py:f --runs 2 --max-evals 300"
+    script = [root / "jobs/slurm_mpi.sh", *job.split()]
+    for n_calls, ending in [(20, "--signal=USR1"), (40, "--signal=KILL")]:
+        submit = "sbatch", "--parsable", "--ntasks=2", "--nodes=2", *script
+        number = slurm.run(*submit, env={"SECONDS_A_CALL": "0.2"}).out.strip()
+        slurm.wait_for(lambda n=n_calls: Path("calls").stat().st_size >= n)
+        slurm.run("scancel", ending, number)
+        wait_for_jobs(slurm)
+    slurm.run("sbatch", "--wait", "--ntasks=3", *script)
+    assert Path("calls").stat().st_size <= 600 + 4  # each ending costs each run one evaluation
+    slurm.run(*slurm.harness(f"{job} --out local"))
+    assert fingerprint("results") == fingerprint("local")
+
+
 def test_the_array_script_runs_its_shards_and_then_the_report(slurm, root, expected, fingerprint):
     slurm.run("bash", root / "jobs/slurm_array.sh", 3, "my results", *JOB.split(), "--runs", 4)
     wait_for_jobs(slurm)

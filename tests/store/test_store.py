@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 import pytest
 
-from cython_core import _simd, cec2017
+from cython_core import _simd, cec2017, engineering
 from rde_mpi import DamagedFile, InputError, open_results
 from rde_mpi.store.layout import safe_name
 from rde_mpi.store.records import Aggregate, Plan
@@ -206,3 +206,12 @@ class TestReplay:
 
     def test_a_selection_that_matches_nothing_is_named(self, rde, stored):
         assert "no stored run matches" in rde("replay results --algorithm jso", status=2).err
+
+
+def test_files_of_format_version_2_stay_readable(root):
+    (run,) = open_results(root / "tests/data/format-2")
+    f, g = engineering(run.function_name)(run.best_x)
+    assert (run.function_name, run.value, run.max_constraint) == ("pressure-vessel", f, g.max())
+    assert run.feasible and run.curve[-1] == run.error == run.value - run.optimum
+    assert np.array_equal(run.violation_curve == 0, run.curve_evals >= run.feasible_at)
+    assert np.isfinite(run.population(0)[1]).mean() == run.stats["share_feasible"][0]
