@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from cython_core import instruction_set
 from rde_mpi.algorithms import parse_entry
 from rde_mpi.experiment import cpu_name, describe_series
-from rde_mpi.experiment.storing import Destination, run_and_store
+from rde_mpi.experiment.run.storing import Destination, run_and_store
 from rde_mpi.parallel import limit_threads
 from rde_mpi.problems.describing import suite_problems
 

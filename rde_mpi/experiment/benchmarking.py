@@ -8,7 +8,7 @@ from typing import Any
 
 from rde_mpi.algorithms import Grid
 from rde_mpi.errors import InputError
-from rde_mpi.experiment.planning import plan_job
+from rde_mpi.experiment.plan.planning import plan_job
 from rde_mpi.experiment.request import Numbers, Request
 from rde_mpi.parallel import Worker, conduct, detect_launch
 from rde_mpi.store import PathArgument, Results

@@ -9,12 +9,12 @@ from typing import NamedTuple
 from rde_mpi.algorithms import Entry
 from rde_mpi.console import printable, say
 from rde_mpi.errors import CommandFailed, InputError, JobFailed, RunFailed, explain
-from rde_mpi.experiment.calling import Policy
 from rde_mpi.experiment.data import Data
-from rde_mpi.experiment.evaluations import known_to_work
-from rde_mpi.experiment.journaling import Diverged
-from rde_mpi.experiment.sitting import Care
-from rde_mpi.experiment.storing import Destination, run_and_store
+from rde_mpi.experiment.run.calling import Policy
+from rde_mpi.experiment.run.evaluations import known_to_work
+from rde_mpi.experiment.run.journaling import Diverged
+from rde_mpi.experiment.run.sitting import Care
+from rde_mpi.experiment.run.storing import Destination, run_and_store
 from rde_mpi.parallel import Finished, Task
 from rde_mpi.problems import Problem, error_floor
 from rde_mpi.store import (

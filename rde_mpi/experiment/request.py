@@ -13,8 +13,8 @@ from rde_mpi.algorithms import Entry, Grid, parse_entry, sweep
 from rde_mpi.checks import is_number, whole_number
 from rde_mpi.console import say
 from rde_mpi.errors import InputError
-from rde_mpi.experiment.calling import Policy
 from rde_mpi.experiment.job import POPULATIONS
+from rde_mpi.experiment.run.calling import Policy
 from rde_mpi.problems import (
     ALIASES,
     DEFAULT_RUNS,

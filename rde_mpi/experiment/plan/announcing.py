@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from rde_mpi.console import count, format_bytes, format_numbers, printable, say
-from rde_mpi.experiment.disk import Forecast, free_bytes
 from rde_mpi.experiment.job import Job, Pairing
-from rde_mpi.experiment.release_0_1 import notes_on_forms
+from rde_mpi.experiment.plan.release_0_1 import notes_on_forms
+from rde_mpi.experiment.plan.resuming import Stock
+from rde_mpi.experiment.progress.disk import Forecast, free_bytes
 from rde_mpi.experiment.request import Request
-from rde_mpi.experiment.resuming import Stock
 from rde_mpi.parallel import Demand, Site, usable_cores
 from rde_mpi.store import Plan
 

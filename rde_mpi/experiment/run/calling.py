@@ -13,8 +13,8 @@ import numpy as np
 
 from cython_core.function import checked_values, each_point
 from rde_mpi.errors import CommandFailed, JobFailed
-from rde_mpi.experiment.clock import cpu_seconds
 from rde_mpi.experiment.data import Data
+from rde_mpi.experiment.run.clock import cpu_seconds
 from rde_mpi.parallel import STOP_SIGNALS, ProcessDied, Worker, end_workers, slate
 from rde_mpi.problems import Floats, Simulation, UserProblem, attributes_of, one_number
 from rde_mpi.usercode import Files, delivered, seed_generators

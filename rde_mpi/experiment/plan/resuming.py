@@ -14,7 +14,7 @@ from rde_mpi.errors import DamagedFile, InputError
 from rde_mpi.experiment.data import Data
 from rde_mpi.experiment.job import Pairing, finished, keeps_populations
 from rde_mpi.experiment.request import Request
-from rde_mpi.experiment.storing import packages_of
+from rde_mpi.experiment.run.storing import packages_of
 from rde_mpi.parallel import Finished, Task
 from rde_mpi.problems import UserProblem
 from rde_mpi.store import (

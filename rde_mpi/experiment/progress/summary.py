@@ -7,7 +7,7 @@ import numpy as np
 
 from rde_mpi.console import count, format_numbers, format_table, printable
 from rde_mpi.experiment.job import Job
-from rde_mpi.experiment.oddities import marks
+from rde_mpi.experiment.progress.oddities import marks
 from rde_mpi.parallel import Finished
 from rde_mpi.problems import ERROR_FLOOR, beats_best_known, below_optimum_warning
 from rde_mpi.store import Caution, Plan

@@ -13,21 +13,21 @@ from pathlib import Path
 from rde_mpi.algorithms import Entry
 from rde_mpi.console import count, say
 from rde_mpi.errors import InputError
-from rde_mpi.experiment.announcing import announce, notes_on_journals
 from rde_mpi.experiment.data import Data
-from rde_mpi.experiment.disk import Forecast, nearest_existing
 from rde_mpi.experiment.job import Job, Pairing
-from rde_mpi.experiment.keeping import begun_in, entry_as_kept, problem_as_kept
-from rde_mpi.experiment.release_0_1 import as_begun, check_one_form
-from rde_mpi.experiment.release_0_2 import (
+from rde_mpi.experiment.plan.announcing import announce, notes_on_journals
+from rde_mpi.experiment.plan.keeping import begun_in, entry_as_kept, problem_as_kept
+from rde_mpi.experiment.plan.release_0_1 import as_begun, check_one_form
+from rde_mpi.experiment.plan.release_0_2 import (
     entry_as_stored,
     old_run,
     problem_as_stored,
 )
+from rde_mpi.experiment.plan.resuming import Stock, take_stock
+from rde_mpi.experiment.progress.disk import Forecast, nearest_existing
+from rde_mpi.experiment.progress.tally import Tally
 from rde_mpi.experiment.request import Request
-from rde_mpi.experiment.resuming import Stock, take_stock
-from rde_mpi.experiment.running import describe_series
-from rde_mpi.experiment.tally import Tally
+from rde_mpi.experiment.run.running import describe_series
 from rde_mpi.parallel import Finished, Site, Task, usable_cores
 from rde_mpi.problems import Problem, UserProblem
 from rde_mpi.store import (

@@ -9,8 +9,8 @@ import numpy as np
 
 from cython_core.function import has_nan
 from rde_mpi.errors import InputError, JobFailed, explain, problem_failure
-from rde_mpi.experiment.calling import Caller, EvaluationFailed, Part, Policy, RemoteCaller
-from rde_mpi.experiment.journaling import Diverged, Journaling
+from rde_mpi.experiment.run.calling import Caller, EvaluationFailed, Part, Policy, RemoteCaller
+from rde_mpi.experiment.run.journaling import Diverged, Journaling
 from rde_mpi.parallel import slate
 from rde_mpi.problems import Floats, UserProblem
 from rde_mpi.store import Evaluated, marks_of

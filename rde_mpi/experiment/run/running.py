@@ -16,7 +16,7 @@ from cython_core.objective import N_EARLY_EVALS, Objective
 from cython_core.recorder import Recorder
 from rde_mpi.algorithms import Entry
 from rde_mpi.errors import RunFailed
-from rde_mpi.experiment.sitting import NO_CARE, Care, Review, Sitting
+from rde_mpi.experiment.run.sitting import NO_CARE, Care, Review, Sitting
 from rde_mpi.problems import Landscape, Problem, UserProblem, error_floor
 from rde_mpi.store import Series
 from rde_mpi.usercode import UsersObjective, in_own_process, seed_generators

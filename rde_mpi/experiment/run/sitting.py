@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rde_mpi.errors import JobFailed
-from rde_mpi.experiment.calling import Caller, Policy, RemoteCaller
 from rde_mpi.experiment.data import Data
-from rde_mpi.experiment.evaluations import Evaluations
-from rde_mpi.experiment.journaling import Journaling
-from rde_mpi.experiment.watching import Watch
+from rde_mpi.experiment.run.calling import Caller, Policy, RemoteCaller
+from rde_mpi.experiment.run.evaluations import Evaluations
+from rde_mpi.experiment.run.journaling import Journaling
+from rde_mpi.experiment.run.watching import Watch
 from rde_mpi.problems import UserProblem
 from rde_mpi.store import Journal, RunInfo, Series
 from rde_mpi.usercode import UserCode

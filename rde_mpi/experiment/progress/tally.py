@@ -5,11 +5,11 @@ import time
 
 from rde_mpi.console import count, format_bytes, printable, say
 from rde_mpi.errors import JobFailed
-from rde_mpi.experiment.disk import Forecast
 from rde_mpi.experiment.job import Job
-from rde_mpi.experiment.oddities import Oddities, without_effect
-from rde_mpi.experiment.summary import failed_runs, remarks_on_optima, summary_table
-from rde_mpi.experiment.unfinished import Unfinished
+from rde_mpi.experiment.progress.disk import Forecast
+from rde_mpi.experiment.progress.oddities import Oddities, without_effect
+from rde_mpi.experiment.progress.summary import failed_runs, remarks_on_optima, summary_table
+from rde_mpi.experiment.progress.unfinished import Unfinished
 from rde_mpi.parallel import Finished, Task
 
 _BAR_WIDTH = 24

@@ -11,14 +11,14 @@ import numpy as np
 from rde_mpi.algorithms import Entry, UserEntry, built_in_entry
 from rde_mpi.console import count, format_bytes, say
 from rde_mpi.errors import CommandFailed, InputError
-from rde_mpi.experiment.calling import Policy
-from rde_mpi.experiment.disk import estimate_run, free_bytes, shortage
-from rde_mpi.experiment.finding import CodeFinder
-from rde_mpi.experiment.keeping import entry_as_kept, problem_as_kept
-from rde_mpi.experiment.release_0_2 import entry_as_stored, problem_as_stored
-from rde_mpi.experiment.running import describe_series
-from rde_mpi.experiment.sitting import Care
-from rde_mpi.experiment.storing import Destination, run_and_store
+from rde_mpi.experiment.again.finding import CodeFinder
+from rde_mpi.experiment.plan.keeping import entry_as_kept, problem_as_kept
+from rde_mpi.experiment.plan.release_0_2 import entry_as_stored, problem_as_stored
+from rde_mpi.experiment.progress.disk import estimate_run, free_bytes, shortage
+from rde_mpi.experiment.run.calling import Policy
+from rde_mpi.experiment.run.running import describe_series
+from rde_mpi.experiment.run.sitting import Care
+from rde_mpi.experiment.run.storing import Destination, run_and_store
 from rde_mpi.problems import MinionpyProblem, Problem, suite_problems, user_problems
 from rde_mpi.store import (
     Kept,

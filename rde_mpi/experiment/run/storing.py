@@ -19,10 +19,10 @@ from cython_core.objective import Objective
 from cython_core.recorder import TableRecorder
 from rde_mpi import __version__
 from rde_mpi.algorithms import Entry, UserEntry
-from rde_mpi.experiment.calling import Policy
-from rde_mpi.experiment.clock import cpu_name, cpu_seconds
-from rde_mpi.experiment.running import ReadyRun, carry_out, seed_key
-from rde_mpi.experiment.sitting import NO_CARE, Care
+from rde_mpi.experiment.run.calling import Policy
+from rde_mpi.experiment.run.clock import cpu_name, cpu_seconds
+from rde_mpi.experiment.run.running import ReadyRun, carry_out, seed_key
+from rde_mpi.experiment.run.sitting import NO_CARE, Care
 from rde_mpi.problems import SUITES, TARGETS, Problem, UserProblem
 from rde_mpi.store import FileLost, RunInfo, RunWriter, Series, digest_of_outcome
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from rde_mpi.experiment.clock import cpu_seconds
+from rde_mpi.experiment.run.clock import cpu_seconds
 from rde_mpi.problems import Floats
 from rde_mpi.store import Evaluated, Journal, JournalWriter, RunInfo, marks_of
 

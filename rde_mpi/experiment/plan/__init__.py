@@ -1,0 +1,1 @@
+"""From a request and what its folder holds, to a job."""
