@@ -2,9 +2,7 @@
 
 from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
-from libc.math cimport isnan
 from libc.string cimport memcpy
-from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 import numpy as np
 
@@ -108,6 +106,8 @@ cdef class BatchFunction(Function):
 
 def checked_values(answer, Py_ssize_t n):
     """Return a copy of what an objective answered for n points, as float64."""
+    if type(answer) is NDARRAY and answer.dtype is FLOAT64 and answer.shape == (n,):
+        return answer.copy()
     result = np.asarray(unmasked(answer))
     if result.dtype.kind not in "fiub":
         raise TypeError(f"the objective must return real numbers, not {result.flat[:1]!r}")
@@ -119,46 +119,6 @@ def checked_values(answer, Py_ssize_t n):
     values = np.empty(n)
     values[:] = result
     return values
-
-
-def has_nan(numbers):
-    """`numbers` is a list of floats, or a contiguous array of them."""
-    cdef double number
-    cdef Py_ssize_t i
-    if type(numbers) is list:
-        for number in <list>numbers:
-            if isnan(number):
-                return True
-        return False
-    cdef const double[::1] flat = numbers.ravel()
-    for i in range(flat.shape[0]):
-        if isnan(flat[i]):
-            return True
-    return False
-
-
-def each_point(function, convert, points, double[::1] in_flight, double seconds):
-    """Return `function(x)` for the first of the (n, dim) points, until `seconds` have passed.
-
-    Each x is a copy, and stands in `in_flight` too. What is no float goes through `convert`.
-    """
-    cdef const double[:, ::1] rows = points
-    cdef Py_ssize_t i
-    cdef double deadline = now() + seconds
-    results = []
-    for i in range(rows.shape[0]):
-        memcpy(&in_flight[0], &rows[i, 0], min(rows.shape[1], in_flight.shape[0]) * sizeof(double))
-        result = function(points[i].copy())
-        results.append(result if isinstance(result, float) else convert(result))
-        if now() > deadline:
-            break
-    return results
-
-
-cdef double now() noexcept:
-    cdef timespec time
-    clock_gettime(CLOCK_MONOTONIC, &time)
-    return time.tv_sec + 1e-9 * time.tv_nsec
 
 
 ctypedef double (*Plain)(int, double*) noexcept nogil

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cython_core.function import checked_values, each_point
+from cython_core.calls import Calls
+from cython_core.function import checked_values
 from rde_mpi.errors import CommandFailed, JobFailed
 from rde_mpi.experiment.data import Data
 from rde_mpi.experiment.run.clock import cpu_seconds
@@ -19,9 +20,7 @@ from rde_mpi.parallel import STOP_SIGNALS, ProcessDied, Worker, end_workers, sla
 from rde_mpi.problems import Floats, Simulation, UserProblem, attributes_of, one_number
 from rde_mpi.usercode import Files, delivered, seed_generators
 
-# Values, or rows of f, g and h; and the number of g.
-Part = tuple[Any, int]
-_SECONDS_FOR_A_PART = 0.05
+Part = Any  # values; or `Rows`, for a problem with declarations
 
 
 class Policy(NamedTuple):
@@ -36,44 +35,23 @@ class EvaluationFailed(Exception):
 
 
 class Caller:
-    """For one run. A call evaluates the first of some points: one at least, and more if quick."""
+    """For one run. `evaluate` takes points, and does the first: one at least, and more if quick."""
 
     def __init__(self, problem: UserProblem) -> None:
-        self._function, self._vectorized = problem.code.for_new_run(), problem.vectorized
-        self._simulation = None
-        if not problem.declared.is_plain:
-            constraints = attributes_of(self._function).get("constraints")
-            self._simulation = Simulation(
-                self._function, constraints, problem.dim, self._vectorized
-            )
-        self._counts = memoryview(slate.own_slate()).cast("d")
-        self._point = self._counts[slate.POINT : slate.POINT + problem.dim]
-        self._counts[slate.DIM] = problem.dim
-
-    @property
-    def last_point(self) -> list[float]:
-        return self._point.tolist()  # type: ignore[return-value]
-
-    def __call__(self, points: Floats) -> Part:
-        counts, simulation = self._counts, self._simulation
-        counts[slate.BEGUN] += 1
-        counts[slate.IN_FLIGHT] = len(points) if self._vectorized else 1
-        try:
-            if self._vectorized:
-                self._point[:] = points[0, : len(self._point)].data
-                if simulation:
-                    return simulation(points)
-                return checked_values(self._function(points.copy()), len(points)), 0
-            if simulation:
-                raws = each_point(
-                    simulation.of_point, list, points, self._point, _SECONDS_FOR_A_PART
-                )
-                return simulation.rows_of(raws)
-            return each_point(
-                self._function, one_number, points, self._point, _SECONDS_FOR_A_PART
-            ), 0
-        finally:
-            counts[slate.IN_FLIGHT] = 0
+        function, vectorized = problem.code.for_new_run(), problem.vectorized
+        settings = vectorized, problem.dim, memoryview(slate.own_slate()).cast("d")
+        self.evaluate: Callable[[Floats], Part]
+        if problem.declared.is_plain:
+            convert = checked_values if vectorized else lambda value, _: one_number(value)
+            self.evaluate = self.calls = Calls(function, convert, *settings)
+            return
+        constraints = attributes_of(function).get("constraints")
+        simulation = Simulation(function, constraints, problem.dim, vectorized)
+        calls = Calls(
+            simulation if vectorized else simulation.of_point, lambda raw, _: raw, *settings
+        )
+        self.calls = calls
+        self.evaluate = calls if vectorized else lambda points: simulation.rows_of(calls(points))
 
 
 class RemoteCaller:
@@ -98,7 +76,7 @@ class RemoteCaller:
         self._settings = data, Path.cwd(), folder or Path.cwd()
         self._begin()
 
-    def __call__(self, points: Floats) -> Part:
+    def evaluate(self, points: Floats) -> Part:
         if not _evaluators:
             self._begin()
         points = points if self._problem.vectorized else points[:1]
@@ -157,7 +135,7 @@ def _begin_run(
 ) -> None:
     global _call, _seen
     os.chdir(home)
-    _call, _seen = Caller(problem), Files()
+    _call, _seen = Caller(problem).evaluate, Files()
     if data:
         data.check_imports(problem.code)
         _call, _seen = data.watched(problem.code, _call)

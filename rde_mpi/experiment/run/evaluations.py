@@ -7,21 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from cython_core.function import has_nan
+from cython_core.calls import Shortcut, has_nan
 from rde_mpi.errors import InputError, JobFailed, explain, problem_failure
 from rde_mpi.experiment.run.calling import Caller, EvaluationFailed, Part, Policy, RemoteCaller
-from rde_mpi.experiment.run.journaling import Diverged, Journaling
+from rde_mpi.experiment.run.journaling import QUICK_SECONDS, Diverged, Journaling
 from rde_mpi.parallel import slate
 from rde_mpi.problems import Floats, UserProblem
 from rde_mpi.store import Evaluated, marks_of
 
+_Numbers = tuple[Any, int]  # values or rows, and the number of g
 _N_FAILURES_KEPT, _LONGEST_CAUSE = 5, 2000
 _N_HOPELESS = 30  # first evaluations that all fail
 known_to_work: set[str] = set()  # the problems that have given this worker or a stored run a value
 
 
 class Evaluations:
-    """The function of batches that a run's objective calls."""
+    """`function` maps a batch to values; with declarations, to rows and their number of g."""
 
     def __init__(
         self,
@@ -36,31 +37,30 @@ class Evaluations:
         self._is_plain = problem.declared.is_plain
         self.n_failed = 0
         self.failures: list[dict[str, Any]] = []
-        self._n_asked = 0
+        self.function = Shortcut(call, self._evaluate, QUICK_SECONDS)
         self._layout: tuple[int, int] | None = None  # the width of a row, and its number of g
         self._n_singly = 0  # points of a batch that failed as a whole
         self._fatal: BaseException | None = None  # which an algorithm must not be able to swallow
         self._raised: tuple[BaseException, Floats] | None = None  # by the problem, at these points
 
-    def __call__(self, points: Floats) -> Any:
-        """Return values; or for a problem with declarations, rows and their number of g."""
+    def _evaluate(self, points: Floats, outcome: Any, seconds: float) -> Any:
+        """`outcome` is that of a call on these points, if one has been made, in `seconds`."""
         if self._fatal:
             raise self._fatal
-        first, parts = self._n_asked, []
-        self._n_asked += len(points)
+        self.function.is_open = False
+        first, parts = self.function.n_asked - len(points), []
         try:
-            while True:
-                parts.append(part := self._next_part(first, points))
-                first += len(part[0])
-                if first == self._n_asked:
-                    break
-                points = points[len(part[0]) :]
-            if self._is_plain and len(parts) == 1 and type(part[0]) is list:
-                return part[0]
-            return self._joined(parts)
+            while len(points):
+                parts.append(self._next_part(first, points, outcome, seconds))
+                n_done, outcome = len(parts[-1][0]), None
+                first, points = first + n_done, points[n_done:]
+            joined = self._joined(parts)
         except (Diverged, JobFailed, InputError) as error:
             self._fatal = error
             raise
+        if self._is_plain and isinstance(self._caller, Caller):
+            self.function.is_open = not (self._journaling and self._journaling.next)
+        return joined
 
     def check(self, error: BaseException | None = None) -> None:
         """As a run ends, with `error` or without: raise what the problem is to blame for."""
@@ -73,7 +73,7 @@ class Evaluations:
             raised, points = self._raised
             raise JobFailed(problem_failure(explain(raised), self._culprit(points)))
 
-    def _next_part(self, first: int, points: Floats) -> Part:
+    def _next_part(self, first: int, points: Floats, outcome: Any, seconds: float) -> _Numbers:
         journaling = self._journaling
         if journaling and journaling.next:
             if entry := journaling.recall(first, points):
@@ -82,22 +82,25 @@ class Evaluations:
             points = points[: journaling.next.first - first] if journaling.next else points
         if self._n_singly:
             points, self._n_singly = points[:1], self._n_singly - 1
-        started, cause = time.perf_counter(), ""
+        started, cause = time.perf_counter() - (0.0 if outcome is None else seconds), ""
         try:
-            numbers, n_inequalities = self._call(points)
+            if isinstance(outcome, BaseException):
+                raise outcome
+            outcome = self._call(points) if outcome is None else outcome
         except EvaluationFailed as failure:
-            (numbers, n_inequalities), cause = self._after_failure(points, str(failure))
+            outcome, cause = self._after_failure(points, str(failure))
         except (InputError, JobFailed):
             raise
         except (Exception, SystemExit) as error:
-            is_batch = self._problem.vectorized
-            where = points if is_batch else np.array([self._caller.last_point])  # type: ignore[union-attr]
-            self._raised = error, where  # the algorithm may catch it
+            if isinstance(self._caller, Caller) and not self._problem.vectorized:
+                points = np.array([self._caller.calls.last_point])
+            self._raised = error, points  # the algorithm may catch it
             raise
         seconds = time.perf_counter() - started
+        numbers, n_inequalities = outcome if isinstance(outcome, tuple) else (outcome, 0)
         if has_nan(numbers):
             self._count_failures(first, points, _as_rows(numbers), cause)
-        if journaling and journaling.wants(len(numbers), seconds):
+        if journaling and seconds >= len(numbers) * QUICK_SECONDS:
             marks, elsewhere = marks_of(points[: len(numbers)]), self.cpu_seconds_elsewhere
             entry = Evaluated(first, marks, _as_rows(numbers), n_inequalities, cause, 0, elsewhere)
             journaling.add(entry, seconds)
@@ -126,7 +129,7 @@ class Evaluations:
             self._check_hope(at_least=_N_HOPELESS, n_done=first + len(rows))
 
     def _check_hope(self, *, at_least: int, n_done: int | None = None) -> None:
-        n_done = self._n_asked if n_done is None else n_done
+        n_done = self.function.n_asked if n_done is None else n_done
         if self.n_failed < n_done:
             known_to_work.add(self._problem.suite)
         elif n_done >= at_least and self._problem.suite not in known_to_work:
@@ -138,7 +141,7 @@ class Evaluations:
                 "the bounds to where it works."
             )
 
-    def _joined(self, parts: list[Part]) -> Any:
+    def _joined(self, parts: list[_Numbers]) -> Any:
         if self._is_plain:
             return np.concatenate([np.ravel(numbers) for numbers, _ in parts])
         for rows, n_inequalities in parts:

@@ -10,7 +10,7 @@ from rde_mpi.problems import Floats
 from rde_mpi.store import Evaluated, Journal, JournalWriter, RunInfo, marks_of
 
 # A quicker evaluation is done again, as writing it down would be a noticeable part of its cost.
-_QUICK_SECONDS = 50e-6
+QUICK_SECONDS = 50e-6
 _SECONDS_BETWEEN_WRITES, _SECONDS_BETWEEN_SYNCS = 0.05, 2.0
 
 
@@ -28,7 +28,7 @@ class Journaling:
         self.seconds = self.cpu_seconds = 0.0
         self.n_recalled = 0
         self._pending: list[Evaluated] = []
-        self._slowness = self._unwritten = self._unsynced = 0.0  # seconds of evaluating
+        self._unwritten = self._unsynced = 0.0  # seconds of evaluating
         self._entries: Iterator[Evaluated] = iter(())
         self.next: Evaluated | None = None  # to be fed back
         if earlier:
@@ -50,30 +50,37 @@ class Journaling:
             self.discard()
             raise Diverged(first + 1)
         self.n_recalled += len(marks)
+        if first + len(marks) == entry.end:
+            self.next = next(self._entries, None)
         self.seconds = max(0.0, entry.seconds - (time.perf_counter() - self._started[0]))
         self.cpu_seconds = max(0.0, entry.cpu_seconds - (cpu_seconds() - self._started[1]))
         return entry._replace(numbers=entry.numbers[rows])
 
-    def wants(self, n_points: int, seconds: float) -> bool:
-        """Whether evaluations are slow enough of late, now that these took so long."""
-        slowness = self._slowness + seconds - n_points * _QUICK_SECONDS
-        if slowness <= 0 and self._pending:
-            self._pending, self._unwritten = [], 0.0
-        self._slowness = min(slowness, _SECONDS_BETWEEN_WRITES) if slowness > 0 else 0.0
-        return slowness > 0 and self.next is None
-
     def add(self, entry: Evaluated, seconds: float) -> None:
-        """The entry's own times are those of other processes so far."""
-        wall = self.seconds + time.perf_counter() - self._started[0]
-        cpu = self.cpu_seconds + entry.cpu_seconds + cpu_seconds() - self._started[1]
-        self._pending.append(entry._replace(seconds=wall, cpu_seconds=cpu))
+        """Its `cpu_seconds` are those of other processes so far."""
+        if self.next:  # it lies in a gap of the journal, which stays in order
+            return
+        self._pending.append(
+            entry._replace(seconds=self.seconds + time.perf_counter() - self._started[0])
+        )
         self._unwritten += seconds
-        self._unsynced += seconds
-        if self._unwritten >= _SECONDS_BETWEEN_WRITES:
-            is_sync_due = self._unsynced >= _SECONDS_BETWEEN_SYNCS
-            self._writer.write(self._about(), self._pending, durable=is_sync_due)
-            self._pending, self._unwritten = [], 0.0
-            self._unsynced = 0.0 if is_sync_due else self._unsynced
+        if self._unwritten < _SECONDS_BETWEEN_WRITES:
+            return
+        pending, self._pending = self._pending, []
+        n_slow, n_spanned = sum(len(each.marks) for each in pending), entry.end - pending[0].first
+        # On a busy machine a quick function too is now and then kept waiting.
+        if n_slow * 100 >= n_spanned or seconds >= _SECONDS_BETWEEN_WRITES:
+            self._write(pending)
+        self._unwritten = 0.0
+
+    def _write(self, entries: list[Evaluated]) -> None:
+        cpu = self.cpu_seconds + entries[-1].cpu_seconds + cpu_seconds() - self._started[1]
+        self._unsynced += self._unwritten
+        is_sync_due = self._unsynced >= _SECONDS_BETWEEN_SYNCS
+        entries = [entry._replace(cpu_seconds=cpu) for entry in entries]
+        self._writer.write(self._about(), entries, durable=is_sync_due)
+        if is_sync_due:
+            self._unsynced = 0.0
 
     def discard(self) -> None:
         self._writer.path.unlink(missing_ok=True)

@@ -59,20 +59,22 @@ class Sitting:
         self._watches[field] = Watch(self._care.data, code, function)
         return self._watches[field].function
 
-    def evaluations(self, problem: UserProblem, seeds: np.random.SeedSequence) -> Evaluations:
+    def evaluations(
+        self, problem: UserProblem, seeds: np.random.SeedSequence
+    ) -> Callable[..., Any]:
         policy, data, run_path, earlier = self._care
         caller: Caller | RemoteCaller
         if policy == Policy():
             caller = Caller(problem)
         else:
             caller = self._remote = RemoteCaller(problem, policy, seeds, data, self.folder)
-        call = self.watched("problem_inputs", problem.code, caller)
+        call = self.watched("problem_inputs", problem.code, caller.evaluate)
         if self._remote and data:
             self._watches["problem_inputs"].seen = self._remote.seen
         if run_path:
             self._journaling = Journaling(run_path, lambda: self._about(problem), earlier)
         self._evaluations = Evaluations(problem, caller, call, policy, self._journaling)
-        return self._evaluations
+        return self._evaluations.function
 
     def check(self, error: BaseException | None = None) -> None:
         if self._evaluations:

@@ -1,6 +1,5 @@
 """A Python callable in a worker: loaded once, put back before each run, and reviewed after it."""
 
-import functools
 import inspect
 from abc import abstractmethod
 from collections.abc import Callable
@@ -90,7 +89,7 @@ class PythonCode(UserCode):
         self, function: Callable[..., Any], on_overwrite: Overwriting
     ) -> tuple[Callable[..., Any], Files]:
         reading = Reading(on_overwrite, self.digests)
-        return functools.partial(reading.call_alone, function), reading
+        return reading.around(function), reading
 
     def generators(self) -> list[Any]:
         return _loaded[self._key].survey.global_generators

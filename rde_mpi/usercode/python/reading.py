@@ -6,10 +6,11 @@ import importlib.util
 import os
 import sys
 import traceback
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Any
 
+from cython_core.calls import Within
 from rde_mpi.usercode.files import (
     Files,
     Overwriting,
@@ -23,13 +24,7 @@ from rde_mpi.usercode.files import (
 from rde_mpi.usercode.python.locality import is_installed, is_local
 
 _active: list["Reading"] = []
-_NOT_FOR_THE_USER = (
-    "tokenize",
-    is_local.__module__,
-    "rde_mpi.store",
-    "rde_mpi.experiment.data",
-    "rde_mpi.parallel",
-)
+_OURS = (is_local.__module__, "rde_mpi.store", "rde_mpi.experiment.data", "rde_mpi.parallel")
 
 
 class Reading(Files):
@@ -41,23 +36,23 @@ class Reading(Files):
         super().__init__()
         _install_hook()
         self._home, self._on_overwrite = Path.cwd(), on_overwrite
+        self._is_alone = False
         self._source = source  # which a fingerprint covers
+
+    __eq__ = object.__eq__  # so that the list of active ones tells two apart
 
     @contextlib.contextmanager
     def under_way(self) -> Iterator["Reading"]:
-        before, _active[:] = list(_active), [*_active, self]
+        _active.append(self)
         try:
             yield self
         finally:
-            _active[:] = before
+            _active.remove(self)
 
-    def call_alone(self, function: Any, /, *arguments: Any) -> Any:
-        """Make a call whose files are nobody else's, as a problem's are not its algorithm's."""
-        before, _active[:] = list(_active), [self]
-        try:
-            return function(*arguments)
-        finally:
-            _active[:] = before
+    def around(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        """Its files are its alone, as a problem's are not those of the algorithm calling it."""
+        self._is_alone = True
+        return Within(_active, self, function)
 
     def code(self) -> list[Path]:
         """Return the Python files that it read. One that another program runs is data."""
@@ -78,8 +73,15 @@ class Reading(Files):
                 self._on_overwrite(path)
 
 
+def _listening() -> Iterator[Reading]:
+    for reading in reversed(list(_active)):
+        yield reading
+        if reading._is_alone:
+            return
+
+
 def note_read(name: str) -> None:
-    for reading in _active:
+    for reading in _listening():
         reading.note_use(name)
 
 
@@ -101,7 +103,7 @@ def _install_hook() -> None:
 def _hear(event: str, arguments: tuple) -> None:
     if _active and event in _LISTENERS and not _is_a_librarys_business():
         with contextlib.suppress(OSError, TypeError, ValueError):  # as for a file's number
-            for reading in list(_active):
+            for reading in _listening():
                 _LISTENERS[event](reading, *arguments)
 
 
@@ -109,11 +111,12 @@ def _is_a_librarys_business() -> bool:
     """Whether a package sets itself up, a warning quotes source, or the harness is at work."""
     for frame, _ in traceback.walk_stack(sys._getframe(2)):
         file = frame.f_code.co_filename
-        if str(frame.f_globals.get("__name__")).startswith(_NOT_FOR_THE_USER):
+        module = str(frame.f_globals.get("__name__"))
+        if module == "tokenize" or module.startswith(_OURS):
             return True
-        if frame.f_code is Reading.call_alone.__code__ or is_local(file):
+        if module.startswith("rde_mpi.experiment"):  # it called a library's function as the user's
             return False
-        if frame.f_globals.get("__name__") == "__main__":
+        if is_local(file) or module == "__main__":
             return False
         if frame.f_code.co_name == "<module>" and not file.startswith("<"):
             return True
