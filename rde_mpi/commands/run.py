@@ -8,7 +8,7 @@ from typing import Any
 
 from rde_mpi import __version__
 from rde_mpi.algorithms import parse_grid
-from rde_mpi.console import COMMANDS_OF
+from rde_mpi.console import COMMANDS_OF, say
 from rde_mpi.experiment import ON_FAILURE, POPULATIONS, Request, Tally, plan_job
 from rde_mpi.parallel import LAUNCHERS, Site
 from rde_mpi.problems import ALIASES, SUITES
@@ -118,4 +118,8 @@ def plan(options: argparse.Namespace, site: Site) -> Tally:
         "sweep": parse_grid(options.sweep),
     }
     del settings["launcher"]
+    if options.problem:
+        *ignored, settings["problem"] = options.problem
+        if ignored:  # as scripts for earlier releases may rely on
+            say("warning: only the last --problem counts; for several, write --problem A B")
     return plan_job(Request(**settings), site)

@@ -26,6 +26,7 @@ from rde_mpi.store import (
     is_abandoned,
     is_underspent,
     journals_in,
+    open_results,
     read_plan,
     remove_abandoned,
     run_path,
@@ -121,6 +122,8 @@ class Job:
         store = functools.partial(run_and_store, entry, problem, plan, task.run, destination)
         care = Care(self.policy, self.data, path)
         journals = self.usable_journals(task) if task in self.begun else []
+        if problem.codes and (stored := _stored_meanwhile(path, plan)):
+            return finished(task, stored)
         for journal in journals[:1]:
             self.data.take_over(journal.about.problem_inputs or {}, problem.codes[0])
             care = care._replace(earlier=journal)
@@ -168,6 +171,12 @@ def finished(task: Task, info: RunInfo) -> Finished:
         else None,
         digest=info.outcome_digest,
     )
+
+
+def _stored_meanwhile(path: Path, plan: Plan) -> RunInfo | None:
+    """Another job may have done a slow run since this one was planned."""
+    runs = open_results(path, on_damage=lambda *_: None) if path.exists() else ()
+    return next((run for run in runs if not differences(run, plan)), None)
 
 
 def _check_plan_stands(plan: Plan, path: Path) -> None:

@@ -172,10 +172,10 @@ def test_a_damaged_run_is_named_set_aside_and_redone(
 
 def test_a_newer_format_is_named_and_left_alone(rde, stored, small):
     with h5py.File(stored[0].path, "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 3
     before = file_identities()
     for command in (small, "status", "pack results"):
-        assert "format version 2" in rde(command, status=2).err
+        assert "format version 3" in rde(command, status=2).err
     assert file_identities() == before
 
 

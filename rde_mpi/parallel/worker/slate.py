@@ -5,6 +5,7 @@ points with its length before it.
 """
 
 import array
+import contextlib
 import mmap
 import os
 import tempfile
@@ -25,18 +26,19 @@ class Slate:
             with tempfile.TemporaryFile() as file:
                 self.descriptor = os.dup(file.fileno())
         os.set_inheritable(self.descriptor, True)
-        os.ftruncate(self.descriptor, _N_BYTES)
+        with contextlib.suppress(OSError):  # a limit on the size of files leaves it blank
+            os.ftruncate(self.descriptor, _N_BYTES)
         self._n_begun, self._since, self._longest = 0.0, time.monotonic(), 0.0
 
     def in_flight(self) -> str:
         """Say where the user's problem is being evaluated, if it is."""
-        numbers = array.array("d", os.pread(self.descriptor, _N_BYTES, 0))
+        numbers = self._read(_N_BYTES)
         point = numbers[POINT : POINT + int(numbers[DIM])].tolist()
         return describe_points(point, int(numbers[IN_FLIGHT])) if numbers[IN_FLIGHT] else ""
 
     def seconds_stuck(self) -> float:
         """Return for how long an evaluation has lasted, if that is far longer than any before."""
-        n_begun, n_in_flight = array.array("d", os.pread(self.descriptor, 16, 0))
+        n_begun, n_in_flight = self._read(16)
         waited = time.monotonic() - self._since
         if n_begun != self._n_begun or not n_in_flight:
             self._longest = max(self._longest, waited if self._n_begun else 0.0)
@@ -49,6 +51,9 @@ class Slate:
         )
         return waited if waited > limit else 0.0
 
+    def _read(self, n_bytes: int) -> "array.array[float]":
+        return array.array("d", os.pread(self.descriptor, n_bytes, 0).ljust(n_bytes, b"\0"))
+
 
 def describe_points(first: list[float], n_points: int) -> str:
     return f"x = {first}" if n_points == 1 else f"a batch of {n_points} points, from x = {first} on"
@@ -59,7 +64,8 @@ _own = mmap.mmap(-1, _N_BYTES, mmap.MAP_PRIVATE)
 
 def take_slate(descriptor: int) -> None:
     global _own
-    _own = mmap.mmap(descriptor, _N_BYTES)
+    with contextlib.suppress(ValueError):
+        _own = mmap.mmap(descriptor, _N_BYTES)
     os.close(descriptor)
 
 
