@@ -45,9 +45,7 @@ def start(
 ) -> subprocess.Popen:
     launcher = ["mpirun", "-n", str(ranks)] if ranks else []
     chosen = str(EXAMPLES / algorithm) if "." in algorithm else algorithm
-    job = (
-        f"--problem model.py:f --on-failure continue --timeout 1.5 --runs 2 --max-evals {max_evals}"
-    )
+    job = f"--problem model.py:f --on-failure continue --timeout 4 --runs 2 --max-evals {max_evals}"
     env = os.environ | {"CALLS": f"{out}.log", "SECONDS_A_CALL": str(seconds), "HYDRA_IFACE": "lo"}
     command = [*launcher, *HARNESS, *job.split(), "--algorithm", chosen, "--out", out]
     with Path("job.log").open("a") as log:
@@ -72,10 +70,11 @@ def calls(out: str) -> Counter[str]:
 def finish_despite_kills(out: str, algorithm: str, n_kills: int, max_evals: int) -> int:
     for n_done in range(n_kills):
         n_calls, job = calls(out).total(), start(out, algorithm, max_evals, 0.2, 2 * (n_done % 2))
-        while job.poll() is None and calls(out).total() == n_calls:
+        n_calls += random.randint(1, 30)
+        while job.poll() is None and calls(out).total() < n_calls:
             time.sleep(0.05)
         with contextlib.suppress(subprocess.TimeoutExpired):
-            check(job.wait(random.uniform(0, 3)))
+            check(job.wait(random.uniform(0, 0.4)))
             return n_done
         kill(job)
     check(start(out, algorithm, max_evals, 0).wait())
@@ -104,7 +103,7 @@ def main() -> None:
         os.chdir(folder)
         Path("model.py").write_text(MODEL)
         for number, algorithm in enumerate(ALGORITHMS[: 4 if shutil.which("octave-cli") else 3]):
-            killed, whole, max_evals = f"killed-{number}", f"whole-{number}", 10 * n_kills
+            killed, whole, max_evals = f"killed-{number}", f"whole-{number}", 12 * n_kills
             n_done = finish_despite_kills(killed, algorithm, n_kills, max_evals)
             check(start(whole, algorithm, max_evals, 0).wait())
             is_equal = [*map(bits, open_results(killed))] == [*map(bits, open_results(whole))]

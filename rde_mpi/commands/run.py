@@ -64,7 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=whole_number, default=0, metavar="S", help="(0)")
 
     add = parser.add_argument_group("your own problem, instead of a suite").add_argument
-    add("--problem", nargs="+", action="extend", metavar="FILE.py:FUNCTION", help="objectives")
+    add("--problem", nargs="+", action="append", metavar="FILE.py:FUNCTION", help="objectives")
     add("--bounds", type=float, nargs=2, metavar=("LOW", "HIGH"), help="of every coordinate")
     add("--optimum", type=float, metavar="VALUE", help="the best value, if it is known")
     add("--maximize", action="store_true", help="higher values are better")
