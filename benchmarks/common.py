@@ -64,7 +64,7 @@ def usage_of(command: Sequence[object]) -> Usage:
 
 def time_suite(
     algorithm: str,
-    dim: int,
+    dim: int | None,
     functions: Sequence[int] | None = None,
     *,
     suite: str = "cec2017",
@@ -75,7 +75,7 @@ def time_suite(
     entry, seconds, sizes = parse_entry(algorithm), [], []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "run.h5")
-        for problem in suite_problems(suite, functions, None, [dim]):
+        for problem in suite_problems(suite, functions, None, dim and [dim]):
             series = describe_series(entry, problem, problem.default_budget, seed=0)
             start = time.perf_counter()
             destination = Destination(path, populations, {}, lambda _: True)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from common import announce
+from common import announce, time_suite
 from scipy.optimize import NonlinearConstraint, differential_evolution
 
 from cython_core import engineering
@@ -114,11 +114,26 @@ def compare(problems: list[Problem], max_evals: int, runs: int, margin: Callable
     print(format_table(header, rows), end="\n\n", flush=True)
 
 
+def compare_costs() -> None:
+    rounds = [
+        (
+            time_suite("rde", None, suite="engineering")[0] / 15_000,
+            time_suite("rde", 10)[0] / 100_000,
+        )
+        for _ in range(7)
+    ]
+    ours, plain = 1e9 * np.median(rounds, axis=0)
+    print(
+        f"An evaluation of a stored run of rde: {ours:.0f} ns; on CEC2017 at D=10: {plain:.0f} ns\n"
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=4)
     runs = parser.parse_args().runs
     announce(one_core=True)
+    compare_costs()
     designs = [design(variant.name) for variant in FIRST_VARIANTS]
     compare(designs, 15_000, runs, lambda optimum: 1e-8 * abs(optimum))
     compare([cec2006(name) for name in CEC2006], 50_000, runs, lambda optimum: TOLERANCE)

@@ -66,6 +66,13 @@ def _refuse_changed_inputs(records: Sequence[Series]) -> None:
     for record in records:
         label = f"the runs of {record.algorithm!r}", record.suite, record.dim
         problem = f"the runs on {record.suite!r}", record.function, record.dim
+        if recipe := getattr(record, "provenance", {}).get("problem_source"):
+            optimum = repr(recipe["optimum"])
+            if digests.setdefault(problem, optimum) != optimum:
+                raise InputError(
+                    f"{problem[0]} have unlike optima; analyse them apart or, if a job was adding "
+                    "one, repeat it with --keep"
+                )
         for readers, version_of in ((label, code_version), (problem, problem_version)):
             for name, digest in version_of(record).inputs:
                 if digests.setdefault((*readers, name), digest) != digest:

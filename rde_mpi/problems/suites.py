@@ -25,7 +25,7 @@ from rde_mpi.console import format_numbers
 from rde_mpi.errors import InputError
 from rde_mpi.problems.checkpoints import fourteen_shares, sixteen_powers
 from rde_mpi.problems.conventions import ERROR_FLOOR
-from rde_mpi.problems.declaration import attributes_of, declare
+from rde_mpi.problems.declaration import Declaration, attributes_of, declare
 from rde_mpi.store import Series
 
 DEFAULT_RUNS = 51
@@ -114,8 +114,14 @@ def _bbob(function: int, instance: int, dim: int) -> Landscape:
 
 def _engineering(function: int, instance: int, dim: int) -> Landscape:
     design = engineering(VARIANTS[function].name)
-    declared = declare(design.lower, design.upper, **attributes_of(design))
-    return Landscape.of(declared.rules(design, design.lower, design.upper), design.optimum)
+    rules = _declaration_of(design.name).rules(design, design.lower, design.upper)
+    return Landscape.of(rules, design.optimum)
+
+
+@functools.cache
+def _declaration_of(name: str) -> Declaration:
+    design = engineering(name)
+    return declare(design.lower, design.upper, **attributes_of(design))
 
 
 def _cec2011(function: int, instance: int, dim: int) -> Landscape:

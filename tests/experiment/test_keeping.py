@@ -1,9 +1,14 @@
 """`--keep`: an edit that changes no finished result."""
 
+import json
+
+import h5py
 import numpy as np
 import pytest
 
-from rde_mpi import open_results
+import analysis
+from rde_mpi import InputError, open_results
+from rde_mpi.store import restate_optimum
 
 FILES = {
     "model.py": "f = lambda x: x @ x + float(open('shift.txt').read())",
@@ -70,3 +75,28 @@ def test_an_optimum_is_added_or_corrected_as_if_it_had_been_known(
         assert "kept" not in late.provenance
     assert rde("replay results").out.count("identical") == 2
     rde(f"{job} --runs 3", status=2)
+
+
+def test_runs_of_which_only_some_got_the_optimum_are_not_analysed_together(rde, begun):
+    rde(f"{JOB} --runs 2")
+    restate_optimum(open_results("results")[0], 0.5)
+    with pytest.raises(InputError, match="unlike optima"):
+        analysis.summary("results")
+    rde(f"{JOB} --optimum 0.5 --keep")
+    assert analysis.summary("results").rows
+
+
+def test_unedited_code_that_an_earlier_release_fingerprinted_otherwise_resumes(rde, write, begun):
+    (run,) = open_results("results")
+    with h5py.File(run.path, "r+") as file:
+        about = json.loads(file.attrs["about"])
+        for name in ("fingerprint", "problem_fingerprint"):
+            source = run.path.parents[1] / f"source-{about[name][:12]}.zip"
+            about[name] = about[name][::-1]
+            source.rename(source.with_name(f"source-{about[name][:12]}.zip"))
+        del about["inputs"], about["problem_inputs"]
+        file.attrs["about"] = np.bytes_(json.dumps(about))
+    assert "(1 already stored)" in rde(f"{JOB} --runs 2").err
+    assert rde("replay results").out.count("identical") == 2
+    write("mine.py", FILES["mine.py"] + "\nEDITED = 1")
+    assert "source changed" in rde(JOB, status=2).err
