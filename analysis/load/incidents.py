@@ -58,7 +58,7 @@ def gap_caveats(gaps: Iterable[Gap]) -> list[str]:
 
 
 def incident_caveats(samples: Collection[Sample]) -> list[str]:
-    return _records(samples) + _failures(samples) + _kept(samples)
+    return _records(samples) + _failures(samples) + _time_limits(samples) + _kept(samples)
 
 
 def _records(samples: Iterable[Sample]) -> list[str]:
@@ -93,6 +93,17 @@ def _failures(samples: Iterable[Sample]) -> list[str]:
     if not listed:
         return []
     return [f"Evaluations failed, which count against the budget and never win: {listed}."]
+
+
+def _time_limits(samples: Collection[Sample]) -> list[str]:
+    limits: dict[str, set[float | None]] = {s.problem.suite: set() for s in samples if s.n_failed}
+    for sample in samples:
+        for run in sample.runs if sample.problem.suite in limits else ():
+            limits[sample.problem.suite].add(run.provenance.get("on_failure", {}).get("timeout"))
+    unlike = ", ".join(name for name, own in limits.items() if len(own) > 1)
+    return (
+        [f"Runs on {unlike} had unlike time limits, so unlike points could fail."] if unlike else []
+    )
 
 
 def _kept(samples: Iterable[Sample]) -> list[str]:

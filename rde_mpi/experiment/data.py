@@ -25,10 +25,12 @@ class Data:
         self.outputs = Outputs(out)
         self.outputs.refresh()
         self.notes: list[str] = []
-        self._home = Path.cwd()
+        self._home, self._out = Path.cwd(), absolute(out)
         self._expected: dict[Path, str] = {}  # the digests that stored runs depend on
         self._digests: dict[tuple[Path, Stamp], str] = {}
         self._listed: dict[Key, dict[Path, Use]] = {}
+        self._listed_folders: set[Path] = set()
+        self._stored_names: dict[Key, set[str]] = {}  # of what stored runs read as they ran
         self._recorded: dict[Key, Inputs] = {}
         self._checked: set[tuple[int, Key]] = set()
         self._expected_since: dict[Path, int] = {}  # the start of the run that first read it
@@ -40,10 +42,17 @@ class Data:
         for each in map(Path, given):
             if not each.exists():
                 raise InputError(f"--inputs {each} does not exist; check the path")
-            paths = sorted(each.rglob("[!.]*")) if each.is_dir() else [each]
+            paths = self._files_in(absolute(each)) if each.is_dir() else [each]
             use = Use(is_relative=not each.is_absolute())
             own = self._listed.setdefault(_key(code), {})
             own.update((absolute(path), use) for path in paths if path.is_file())
+
+    def _files_in(self, folder: Path) -> Iterator[Path]:
+        self._listed_folders.add(folder)
+        for parent, folders, names in os.walk(folder):
+            own = (name for name in folders if not name.startswith((".", "__pycache__")))
+            folders[:] = sorted(name for name in own if Path(parent, name) != self._out)
+            yield from (Path(parent, name) for name in sorted(names) if not name.startswith("."))
 
     def change_since(self, stored: Inputs | None, code: UserCode) -> str | None:
         """Say how the code's data differs from a stored run's, as in `mesh.h5 changed`."""
@@ -64,16 +73,19 @@ class Data:
         for name, was in stored.items():
             path, old = self._place_of(name, was, code), was["sha256"]
             places.add(path)
-            if path in self.outputs or path in code.imported.written:
+            is_written = self._is_output(code, path) or path in code.imported.written
+            if is_written and not was.get("is_listed"):
                 continue
+            if not was["at_import"]:
+                self._stored_names.setdefault(_key(code), set()).add(name)
             if was["stamp"][0] > _LARGE_BYTES:
                 self._digests.setdefault((path, tuple(was["stamp"])), was.get("sha256_now") or old)
             now = self._digest(path)
-            if was["at_import"] and old in imported.values():
+            if was["at_import"] and path not in imported and old in imported.values():  # renamed
                 continue
             if now not in (None, old):
                 yield f"{name} changed", path, old, now or ""
-            elif was["at_import"]:
+            elif was["at_import"] and path not in imported:
                 yield f"it stopped reading {name}", path, old, ""
             elif now is None:
                 self.notes.append(f"warning: stored runs of {code.name} read {name}, which is gone")
@@ -84,6 +96,10 @@ class Data:
         for path, digest in imported.items():
             if digest not in known and path not in places:
                 yield f"it began to read {os.path.relpath(path)}", path, "", digest
+        folders = {f for f in self._listed_folders if any(p.is_relative_to(f) for p in places)}
+        for path in sorted(self._listed.get(_key(code), {}).keys() - places):
+            if folders.intersection(path.parents) and path not in self.outputs:
+                yield f"{os.path.relpath(path)} was added", path, "", self._digest(path) or ""
 
     def kept_changes(self, code: UserCode) -> dict[str, str]:
         """Return the files whose change was declared harmless, each with its earlier digest."""
@@ -124,6 +140,7 @@ class Data:
             return
         self._checked.add((os.getpid(), _key(code)))
         self.outputs.refresh()
+        code.watch_exit(lambda path: self.outputs.add([path]))
         for path in self._imported(code):
             if path in self._expected and self._digest(path) != self._expected[path]:
                 raise _changed_meanwhile(path)
@@ -162,7 +179,19 @@ class Data:
             else:
                 raise _changed_meanwhile(path)
         recorded = self._recorded.get(_key(code), {}).items()
-        return {k: v for k, v in recorded if not self._is_output(code, Path(v["path"]))}, notes
+        inputs = {k: v for k, v in recorded if not self._is_output(code, Path(v["path"]))}
+        return inputs, notes
+
+    def replacements(self, code: UserCode, inputs: Inputs) -> list[str]:
+        """Warn if it reads other files than the stored runs did, such as a folder's newest."""
+        then = self._stored_names.get(_key(code), set())
+        now = {name for name, file in inputs.items() if not file["at_import"]}
+        if not (then - now and now - then):
+            return []
+        return [
+            f"warning: {code.name} read {min(now - then)}, and its stored runs read "
+            f"{min(then - now)}; if that makes it another problem, use another --out"
+        ]
 
     def _may_be_own_work(
         self, code: UserCode, seen: Files, path: Path, use: Use, started: int
@@ -175,7 +204,9 @@ class Data:
         was_steady = outlasted_a_run or (is_program and path in self._expected)
         if path in seen.updated or not (was_steady or was_read_unchanged):
             return True
-        return (seen.may_write_unseen or code.named.may_write_unseen) and not is_program
+        if is_program or (use.stamp and outlasted_a_run):
+            return False
+        return seen.may_write_unseen or (code.named.may_write_unseen and not use.stamp)
 
     def _is_output(self, code: UserCode, path: Path) -> bool:
         return path in self.outputs and path not in self._listed.get(_key(code), ())
@@ -202,6 +233,7 @@ class Data:
             "stamp": stamp_of(path),
             "moves_with": "job" if use.is_relative else "code",
             "at_import": at_import,
+            "is_listed": path in self._listed.get(_key(code), ()),
         }
         self._recorded.setdefault(_key(code), {}).setdefault(name, digests | found)
 

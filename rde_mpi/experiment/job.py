@@ -11,7 +11,7 @@ from rde_mpi.console import printable, say
 from rde_mpi.errors import CommandFailed, InputError, JobFailed, RunFailed, explain
 from rde_mpi.experiment.data import Data
 from rde_mpi.experiment.run.calling import Policy
-from rde_mpi.experiment.run.evaluations import known_to_work
+from rde_mpi.experiment.run.evaluations import GoodPoints
 from rde_mpi.experiment.run.journaling import Diverged
 from rde_mpi.experiment.run.sitting import Care
 from rde_mpi.experiment.run.storing import Destination, run_and_store
@@ -57,7 +57,7 @@ class Job:
     data: Data
     policy: Policy
     begun: set[Task]  # the runs that have a journal
-    known_to_work: set[str]  # the users' problems that have given a stored run a value
+    good_points: GoodPoints
 
     @property
     def titles(self) -> list[str]:
@@ -96,7 +96,6 @@ class Job:
         for code in self.codes:
             code.prepare()
             self.data.check_imports(code)
-        known_to_work.update(self.known_to_work)
         try:
             return self._perform(task, rank)
         except BaseException as error:
@@ -120,8 +119,9 @@ class Job:
         origin = {"job": self.id, "rank": rank, "n_ranks": self.n_ranks}
         destination = Destination(path, populations, origin, approve)
         store = functools.partial(run_and_store, entry, problem, plan, task.run, destination)
-        care = Care(self.policy, self.data, path)
-        journals = self.usable_journals(task) if task in self.begun else []
+        care = Care(self.policy, self.data, path, good_points=self.good_points)
+        found = journals_in(path.parent, path.name) if task in self.begun else []
+        journals = [journal for journal in found if self.can_use(journal, task)]
         if problem.codes and (stored := _stored_meanwhile(path, plan)):
             return finished(task, stored)
         for journal in journals[:1]:
@@ -146,16 +146,12 @@ class Job:
         n_bytes = path.stat().st_size if entry.codes else 0
         return finished(task, info)._replace(n_bytes=n_bytes, warnings=tuple(warnings))
 
-    def usable_journals(self, task: Task) -> list[Journal]:
-        """Return those of the very same code, data and settings, the longest first."""
+    def can_use(self, journal: Journal, task: Task) -> bool:
+        """Whether it is of the very same code, data and settings."""
         _, problem, plan = self.pairings[task.pairing]
-        path = run_path(self.out, plan, task.run)
-        return [
-            journal
-            for journal in journals_in(path.parent, path.name)
-            if not differences(journal.about, plan)
-            and not self.data.change_since(journal.about.problem_inputs, problem.codes[0])
-        ]
+        if differences(journal.about, plan):
+            return False
+        return not self.data.change_since(journal.about.problem_inputs, problem.codes[0])
 
 
 def finished(task: Task, info: RunInfo) -> Finished:

@@ -106,6 +106,9 @@ def minimize(
     stated = {"constraints": constraints, "integrality": integrality, "choices": choices}
     stated = _with_attributes(fun, stated)
     declared = declare(lower, upper, **stated, tolerance=tolerance)
+    if declared.is_constrained and getattr(fun, "tolerance", tolerance) != tolerance:
+        warning = "minimize does not read fun.tolerance; pass tolerance=fun.tolerance"
+        warnings.warn(warning, OptimizeWarning, stacklevel=2)
     budget = 10_000 * dim if max_evals is None else whole_number(max_evals, "max_evals", 1, 10**15)
     name, _, settings = str(algorithm).partition(":")
     given = parse_settings(settings) | dict(options or {})

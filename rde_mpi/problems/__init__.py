@@ -14,7 +14,7 @@ from rde_mpi.problems.declaration import DEFAULT_TOLERANCE, Declaration, attribu
 from rde_mpi.problems.describing import Problem, function_numbers, known_suite, suite_problems
 from rde_mpi.problems.own import UserProblem, user_problems
 from rde_mpi.problems.release_0_1 import MinionpyProblem
-from rde_mpi.problems.simulation import Raw, Simulation
+from rde_mpi.problems.simulation import CountChanged, Raw, Simulation
 from rde_mpi.problems.suites import (
     ALIASES,
     DEFAULT_RUNS,
@@ -34,6 +34,7 @@ __all__ = [
     "ERROR_FLOOR",
     "SUITES",
     "TARGETS",
+    "CountChanged",
     "Declaration",
     "Floats",
     "Landscape",

@@ -1,9 +1,12 @@
 """What a problem declares beyond its box: constraints, discrete variables and its direction."""
 
+import difflib
 import inspect
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
+from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -17,6 +20,7 @@ from rde_mpi.problems.callables import Floats
 from rde_mpi.problems.constraints import has_constraints, parse_constraints
 
 DEFAULT_TOLERANCE = 1e-4  # as in the CEC competitions with constraints
+_ATTRIBUTES = "constraints", "tolerance", "integrality", "choices", "maximize"
 _LARGEST_WHOLE = 2.0**51  # so that its halves are exact
 
 
@@ -48,9 +52,40 @@ class Declaration:
 
 def attributes_of(function: Any) -> dict[str, Any]:
     """Return what a function declares, as keywords of `declare`. A class's methods are its own."""
-    names = "constraints", "tolerance", "integrality", "choices", "maximize"
-    found = {name: getattr(function, name, None) for name in names}
+    found = {name: getattr(function, name, None) for name in _ATTRIBUTES}
     return {k: v for k, v in found.items() if v is not None and not inspect.ismethod(v)}
+
+
+def declaration_of(
+    function: Any, lower: Floats, upper: Floats, *, maximize: bool
+) -> tuple[Declaration, list[str]]:
+    """Return what its attributes declare, and a word on each that looks like one and is not used.
+
+    An object may have attributes of these names for its own ends, as with earlier releases.
+    """
+    attributes, unused = attributes_of(function), []
+    for name in list(attributes) if not isinstance(function, FunctionType | partial) else ():
+        try:
+            declare(lower, upper, **{name: attributes[name]})
+        except InputError as error:
+            del attributes[name]
+            unused.append(f"its attribute {name} is ignored: {error}")
+        if name == "maximize" and attributes.pop(name, False) and not maximize:
+            unused.append("it is minimized, as an object may negate itself; or add --maximize")
+    if inspect.ismethod(getattr(function, "constraints", None)):
+        unused.append("its method constraints is ignored; to use it, declare a NonlinearConstraint")
+    if isinstance(function, partial):
+        hidden = attributes_of(function.func).keys() - attributes.keys()
+        unused += [
+            f"a partial lacks its function's {name}; set it again" for name in sorted(hidden)
+        ]
+    for name in vars(function) if isinstance(function, FunctionType) else ():
+        close = difflib.get_close_matches(name, _ATTRIBUTES, 1, 0.8)
+        if close and close[0] not in vars(function):
+            unused.append(f"its attribute {name} has no meaning; did you mean {close[0]}?")
+    if maximize:
+        attributes["maximize"] = True
+    return declare(lower, upper, **attributes), unused
 
 
 def declare(

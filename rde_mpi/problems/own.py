@@ -7,9 +7,10 @@ from typing import Any
 
 from cython_core.function import BatchFunction
 from cython_core.model import BatchModel
+from rde_mpi.console import printable, say
 from rde_mpi.errors import InputError
 from rde_mpi.problems.callables import Floats, parse_bounds
-from rde_mpi.problems.declaration import Declaration, attributes_of, declare
+from rde_mpi.problems.declaration import Declaration, declaration_of
 from rde_mpi.problems.describing import Problem
 from rde_mpi.problems.suites import SUITES, Landscape
 from rde_mpi.store import Run, RunInfo, read_source
@@ -119,17 +120,16 @@ def user_problems(
         if len(pairs) not in (1, dim):
             raise InputError(f"{code.name} has {len(pairs)} bounds, not {dim}; leave out --dim")
         box = pairs * (dim // len(pairs))
-        declared = ask(_declared, code, box, maximize)
+        declared, unused = ask(_declared, code, box, maximize)
+        for remark in unused:
+            say(printable(f"warning: {code.name}: {remark}"))
         problems.append(UserProblem(code.name, 1, 1, dim, code, box, optimum, vectorized, declared))
     return problems
 
 
-def _declared(code: PythonCode, box: Box, maximize: bool) -> Declaration:
-    attributes = attributes_of(code.find())
-    if maximize:
-        attributes["maximize"] = True
+def _declared(code: PythonCode, box: Box, maximize: bool) -> tuple[Declaration, list[str]]:
     try:
-        return declare(*parse_bounds(box), **attributes)
+        return declaration_of(code.find(), *parse_bounds(box), maximize=maximize)
     except InputError as error:
         raise InputError(f"{code.name}: {error}") from None
 

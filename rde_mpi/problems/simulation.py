@@ -13,6 +13,10 @@ from rde_mpi.problems.constraints import RETURNED, is_returned, parse_constraint
 Raw = list[Any]  # f, and an array for each constraint; or for the g and the h that came with f
 
 
+class CountChanged(InputError):
+    """A problem must have as many constraints at every point."""
+
+
 class Rows(NamedTuple):
     numbers: Floats  # (n, 1 + the number of g + the number of h)
     n_inequalities: int
@@ -77,7 +81,7 @@ class Simulation:
                     )
             self._sizes = sizes
         if sizes != self._sizes:
-            raise InputError(
+            raise CountChanged(
                 f"the number of constraints changed from {self._sizes} to {sizes}; return as many "
                 "for every point, with NaN for any that cannot be worked out"
             )

@@ -7,6 +7,7 @@ to it, and a later one goes on in a copy.
 
 import contextlib
 import json
+import math
 import os
 import struct
 import zlib
@@ -57,6 +58,7 @@ class Journal:
 
     path: Path
     about: RunInfo
+    seconds: float
     n_evals: int
     n_bytes: int
 
@@ -72,7 +74,7 @@ def journals_in(folder: Path, run_name: str = "") -> list[Journal]:
     return sorted(found, key=lambda journal: -journal.n_evals)
 
 
-def _read(path: Path) -> Journal | None:
+def _read(path: Path, doubtful_seconds: float = _DOUBTFUL_SECONDS) -> Journal | None:
     about = None
     # Where it might end: after the last success, or after a failure since.
     ends: list[tuple[bool, float, int, int]] = []
@@ -85,8 +87,8 @@ def _read(path: Path) -> Journal | None:
             if not entry.has_failed:
                 ends.clear()
             ends.append((entry.has_failed, entry.seconds, entry.end, n_bytes))
-    sure = [end for end in ends if not end[0] or end[1] < ends[-1][1] - _DOUBTFUL_SECONDS]
-    return Journal(path, about, *sure[-1][2:]) if about and sure else None
+    sure = [end for end in ends if not end[0] or end[1] < ends[-1][1] - doubtful_seconds]
+    return Journal(path, about, *sure[-1][1:]) if about and sure else None
 
 
 def evaluations_by_run(folder: Path) -> dict[int, int]:
@@ -160,9 +162,16 @@ class JournalWriter:
 
     def write(self, about: RunInfo, entries: list[Evaluated], *, durable: bool) -> None:
         described = _frame(_ABOUT, encode(about))
-        news = described if described != self._about else b""
+        # Another job may have removed the file.
+        news = described if described != self._about or not self.path.exists() else b""
         self._about = described
         self._append(news + b"".join(map(_packed, entries)), durable=durable)
+
+    def cut_last_failures(self) -> None:
+        if journal := _read(self.path, math.inf):
+            os.truncate(self.path, journal.n_bytes)
+        else:
+            self.path.unlink(missing_ok=True)
 
     def _append(self, content: bytes, *, durable: bool) -> None:
         try:

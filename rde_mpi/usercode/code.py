@@ -89,6 +89,9 @@ class UserCode(ABC):
         """Return a function that calls this code's, and the files that it is seen to use."""
         return function, Files()
 
+    def watch_exit(self, on_write: Overwriting) -> None:  # noqa: B027
+        """Have the files named that it writes as this process ends, such as a cache."""
+
     @property
     def folder(self) -> Path | None:
         """The current folder that its runs expect, if loading it changed that."""

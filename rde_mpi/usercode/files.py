@@ -17,7 +17,7 @@ _SYSTEM = ("/bin/", "/dev/", "/etc/", "/lib/", "/lib64/", "/proc/", "/run/", "/s
            "/usr/bin/", "/usr/lib", "/usr/sbin/", "/usr/share/", "/System/")  # fmt: skip
 _STARTERS = {"subprocess", "system", "popen", "Popen", "unix"}
 _WRITERS = {"ofstream", "fstream", "save", "dlmwrite", "csvwrite"}
-_WRITE_MODE = re.compile(r"[wax][-+bt]{0,2}|r\+")
+_WRITE_MODE = re.compile(r"[wa][-+bt]{0,2}|r\+")
 _DEEPEST_FOLDER = 2
 
 

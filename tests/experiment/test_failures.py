@@ -7,6 +7,7 @@ import numpy as np
 import psutil
 import pytest
 
+import analysis
 from rde_mpi import benchmark, open_results
 
 MODEL = """
@@ -132,3 +133,32 @@ def test_an_evaluation_that_is_stuck_is_named(job, monkeypatch):
     monkeypatch.setattr(slate, "_LEAST_SECONDS_STUCK", 0.0)
     Path("model.py").write_text(MODEL.replace("600", "3"))
     assert re.search(r"run 0 of probe.* s on x = \[3.0\]; --timeout", job("3").err)
+
+
+def test_a_simulator_that_goes_away_stops_the_job_and_its_failures_are_forgotten(rde, write):
+    write("model.py", """
+        import os, time
+        def f(x):
+            if x[0] == 10 and not os.path.exists("mended"):
+                open("gone", "w").close()
+            time.sleep(0.06 * (x[0] in (9, 20)) + 0.001)
+            return None if os.path.exists("gone") else x[0]
+        """)  # fmt: skip
+    write("mine.py", "def g(p, rng): p([[k] for k in range(50)])")
+    job = "--problem model.py:f --bounds 0 50 --dim 1 --algorithm mine.py:g --runs 1 --max-evals 50"
+    assert "a point that had worked" in rde(f"{job} --on-failure continue", status=1).err
+    Path("gone").rename("mended")
+    rde(f"{job} --on-failure continue")
+    (run,) = open_results("results")
+    assert (run.n_failed, run.provenance["n_from_journal"]) == (0, 10)
+
+
+def test_a_long_row_of_failures_of_a_problem_that_works_stops_nothing(job):
+    job("5" + "1" * 40, "--on-failure continue")
+    assert open_results("results")[0].n_failed == 40
+
+
+def test_unlike_time_limits_are_pointed_out(job):
+    job("15", "--on-failure continue --timeout 50")
+    assert "under --timeout 50" in job("51", "--on-failure continue --timeout 60").err
+    assert any("unlike time limits" in each for each in analysis.summary("results").caveats)

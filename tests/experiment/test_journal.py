@@ -118,3 +118,22 @@ def test_two_jobs_and_other_ranks_take_up_one_journal(job, shell, fingerprint):
     assert n_calls() <= 91 and not journals()
     job("--out undisturbed")
     assert fingerprint("results") == fingerprint("undisturbed")
+
+
+def test_keep_never_brings_back_the_journal_of_a_version_that_was_given_up(job, shell):
+    shell.write("model.py", MODEL.replace("x @ x", "x @ x - 1000"))
+    job(die_at=31)
+    shell.write("model.py", MODEL)
+    job(die_at=32)
+    shell.write("model.py", MODEL + "MENDED = 1")
+    job("--keep")
+    assert open_results("results")[0].value >= 0
+
+
+def test_a_long_journal_is_given_up_only_on_request(job, rde, shell, monkeypatch):
+    monkeypatch.setattr("rde_mpi.experiment.plan.journals._SECONDS_WORTH_ASKING", 0.0)
+    job(die_at=31)
+    shell.write("model.py", MODEL + "EDITED = 1")
+    assert "add --keep, or else --redo" in rde(JOB, status=2).err
+    assert journals()
+    assert "will start afresh" in rde(f"{JOB} --redo").err

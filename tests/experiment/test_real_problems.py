@@ -133,3 +133,20 @@ def test_cec2011_has_minionpys_problems(rde):
     for run in open_results("results"):
         assert [run.value] == theirs(run.function)([run.best_x.tolist()])
         assert "minionpy" in run.provenance["packages"]
+
+
+def test_attributes_that_declare_nothing_are_ignored_with_a_word(rde, write):
+    write("models.py", """
+        class Model:
+            maximize, constraints = True, [lambda x: x[0]]
+            def __call__(self, x):
+                return -x[0]
+        own = Model()
+        def misspelt(x):
+            return -x[0]
+        misspelt.maximise = True
+        """)  # fmt: skip
+    said = rde(f"--problem models.py:own models.py:misspelt --bounds 0 1 --dim 1 {JOB}").err
+    for words in ("constraints is ignored", "add --maximize", "did you mean maximize?"):
+        assert words in said
+    assert [run.value for run in open_results("results")] == pytest.approx([-1] * 4)

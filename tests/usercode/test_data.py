@@ -207,3 +207,37 @@ def test_a_library_that_seeds_numpy_from_the_clock_repeats(rde, write):
     rde(f"{ALGORITHM} --runs 2")
     assert len({run.value for run in open_results("results")}) == 2
     assert rde("replay results").out.count("identical") == 2
+
+
+def test_a_cache_that_is_saved_at_exit_never_counts(rde, write):
+    write("model.py", """
+        import atexit, pathlib, time
+        memo = pathlib.Path("me" + "mo")
+        SAVED = memo.exists() and memo.read_text()
+        atexit.register(lambda: memo.write_text(str(time.time())))
+        f = lambda x: 0
+        """)  # fmt: skip
+    for runs in (1, 2, 3):
+        rde(f"{PROBLEM} --runs {runs}")
+    assert len(open_results("results")) == 3
+
+
+def test_a_listed_folder_may_hold_the_results_but_not_gain_a_file(rde, write):
+    write("model.py", "f = lambda x: 0")
+    rde(f"{PROBLEM} --inputs . --runs 1"), rde(f"{PROBLEM} --inputs . --runs 2")
+    put("more/a.txt", 1)
+    assert "more/a.txt was added" in rde(f"{PROBLEM} --inputs .", status=2).err
+
+
+def test_files_that_swap_their_content_or_replace_each_other_are_noticed(rde, write):
+    write("model.py", """
+        import glob
+        V = [open(name).read() for name in ("a.txt", "b.txt")]
+        f = lambda x: float(open(max(glob.glob("day*"))).read())
+        """)  # fmt: skip
+    put("a.txt", 1), put("b.txt", 2), put("day1", 1)
+    rde(f"{PROBLEM} --runs 1")
+    put("day2", 2)
+    assert "f read day2, and its stored runs read day1" in rde(f"{PROBLEM} --runs 2").err
+    put("a.txt", 2), put("b.txt", 1)
+    assert "a.txt changed" in rde(PROBLEM, status=2).err

@@ -72,21 +72,6 @@ def _about_stored(request: Request, stock: Stock) -> Iterator[str]:
     yield from dict.fromkeys(stock.notes)
 
 
-def notes_on_journals(request: Request, job: Job) -> list[str]:
-    usable = [journals[0] for task in job.begun if (journals := job.usable_journals(task))]
-    notes = []
-    if usable:
-        n_evals = sum(journal.n_evals for journal in usable)
-        notes.append(f"Resuming {count(len(usable), 'run')} after {count(n_evals, 'evaluation')}")
-    if n_unusable := len(job.begun) - len(usable):
-        notes.append(
-            f"warning: {count(n_unusable, 'unfinished run')} will start afresh; the journals are "
-            "damaged or of other code, data or settings; if an edit changed no result, stop now "
-            f"and add {request.spelled('keep')}"
-        )
-    return notes
-
-
 def _workload(
     request: Request, site: Site, job: Job, n_tasks: int, n_stored: int, forecast: Forecast
 ) -> str:

@@ -10,12 +10,14 @@ from rde_mpi.store import Kept, Run, RunInfo, journals_in, scan
 
 
 def begun_in(folders: Iterable[Path]) -> Sequence[RunInfo]:
-    """Return the runs of these series; if there are none, what the longest journal is of."""
+    """Return the runs of these series; if there are none, what the newest journal is of."""
     folders = list(filter(Path.is_dir, folders))
     if runs := [each for each in scan(folders, lambda *_: None) if isinstance(each, Run)]:
         return runs
     journals = [journal for folder in folders for journal in journals_in(folder)]
-    return [max(journals, key=lambda journal: journal.n_evals).about] if journals else []
+    return (
+        [max(journals, key=lambda journal: journal.path.stat().st_mtime).about] if journals else []
+    )
 
 
 def entry_as_kept(entry: Entry, runs: Sequence[RunInfo], kept: Kept) -> Entry:

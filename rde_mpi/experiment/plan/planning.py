@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import itertools
-import math
 import secrets
 import sys
 from collections.abc import Iterator
@@ -15,7 +14,8 @@ from rde_mpi.console import count, say
 from rde_mpi.errors import InputError
 from rde_mpi.experiment.data import Data
 from rde_mpi.experiment.job import Job, Pairing
-from rde_mpi.experiment.plan.announcing import announce, notes_on_journals
+from rde_mpi.experiment.plan.announcing import announce
+from rde_mpi.experiment.plan.journals import begun_runs, review_journals
 from rde_mpi.experiment.plan.keeping import begun_in, entry_as_kept, problem_as_kept
 from rde_mpi.experiment.plan.release_0_1 import as_begun, check_one_form
 from rde_mpi.experiment.plan.release_0_2 import (
@@ -34,7 +34,6 @@ from rde_mpi.store import (
     Kept,
     Plan,
     algorithm_folder,
-    evaluations_by_run,
     finish_relabelling,
     relabel,
     restate_optimum,
@@ -84,12 +83,11 @@ def plan_job(request: Request, site: Site) -> Tally:
         n_ranks=n_workers,
         data=data,
         policy=request.policy,
-        begun=_begun(request.out, pairings, stock).intersection(tasks),
-        known_to_work={
-            pairings[run.task.pairing].plan.suite for run in stored if math.isfinite(run.value)
-        },
+        begun=begun_runs(request.out, pairings, stock.superseded).intersection(tasks),
+        good_points=stock.good_points,
     )
-    stock.notes += notes_on_journals(request, job)
+    notes, unusable = review_journals(request, job)
+    stock.notes += notes
     for code in job.codes:
         data.settle(code)
     forecast = Forecast(job, tasks, stored)
@@ -98,18 +96,11 @@ def plan_job(request: Request, site: Site) -> Tally:
     forecast.check_before_start(request.out)
     if not request.dry_run:
         _prepare_folder(job, stock)
+        for journal in unusable:  # or a later --keep might take it for the last version's
+            journal.path.unlink(missing_ok=True)
     announce(request, site, job, stock, forecast, len(tasks), len(stored))
     tasks = [] if request.dry_run else tasks
     return Tally(job, tasks, stored, forecast, prints_table=not request.is_from_python)
-
-
-def _begun(out: Path, pairings: list[Pairing], stock: Stock) -> set[Task]:
-    return {
-        Task(number, run)
-        for number, (_, problem, plan) in enumerate(pairings)
-        if problem.codes and plan.algorithm not in stock.superseded
-        for run in evaluations_by_run(series_folder(out, plan))
-    }
 
 
 def _divide(

@@ -1,6 +1,8 @@
 """Take stock of a result folder: what is done, what is damaged, and what must not be mixed."""
 
+import contextlib
 import itertools
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -14,9 +16,10 @@ from rde_mpi.errors import DamagedFile, InputError
 from rde_mpi.experiment.data import Data
 from rde_mpi.experiment.job import Pairing, finished, keeps_populations
 from rde_mpi.experiment.request import Request
+from rde_mpi.experiment.run.evaluations import GoodPoints
 from rde_mpi.experiment.run.storing import packages_of
 from rde_mpi.parallel import Finished, Task
-from rde_mpi.problems import UserProblem
+from rde_mpi.problems import Problem, UserProblem
 from rde_mpi.store import (
     PLAN_NAME,
     RUN_NAME,
@@ -47,6 +50,7 @@ class Stock:
     superseded: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     frozen: set[str] = field(default_factory=set)  # the finished labels of an earlier revision
+    good_points: GoodPoints = field(default_factory=dict)
     new_optima: list[tuple[Run, float | None]] = field(default_factory=list)
 
 
@@ -65,7 +69,8 @@ def take_stock(request: Request, pairings: list[Pairing], data: Data) -> Stock:
         raise InputError(f"--redo {label} is not in this job; choose from {', '.join(by_label)}")
     stock = Stock()
     for pairing in next(iter(by_label.values())):
-        stock.new_optima += _check_same_problem(request, pairing, data)
+        for run in _runs_on_same_problem(request, pairing, data):
+            _learn_from(run, request, pairing.problem, stock)
     for label, own in by_label.items():
         if not algorithm_folder(request.out, label).is_dir():
             continue
@@ -195,10 +200,8 @@ def _as_finished(run: Run, digest: str, populations: str) -> Finished:
     return result._replace(digest=result.digest or digest, n_bytes=n_bytes)
 
 
-def _check_same_problem(
-    request: Request, pairing: Pairing, data: Data
-) -> Iterator[tuple[Run, float | None]]:
-    """Every label must have met the same version of a user's problem. Yield its new optimum."""
+def _runs_on_same_problem(request: Request, pairing: Pairing, data: Data) -> Iterator[Run]:
+    """Every label of a folder must have met the same version of a user's problem."""
     out, (_, problem, plan) = request.out, pairing
     if not isinstance(problem, UserProblem):
         return
@@ -217,8 +220,23 @@ def _check_same_problem(
                     f"{keep if problem.is_declared_as(run) else ''}undo the edit, rename the "
                     "function, or use another --out (--redo is for algorithms)"
                 )
-            if has_other_optimum:
-                yield run, problem.optimum
+            yield run
+
+
+def _learn_from(run: Run, request: Request, problem: Problem, stock: Stock) -> None:
+    assert isinstance(problem, UserProblem)
+    if run.provenance["problem_source"]["optimum"] != problem.optimum:
+        stock.new_optima.append((run, problem.optimum))
+    is_good = math.isfinite(run.value) and math.isfinite(run.violation)
+    if request.policy.continues and is_good and (run.suite, run.dim) not in stock.good_points:
+        with contextlib.suppress(DamagedFile):
+            stock.good_points[run.suite, run.dim] = run.best_x
+    timeout = run.provenance.get("on_failure", {}).get("timeout")
+    if run.n_failed and timeout not in (None, request.timeout):
+        stock.notes.append(
+            f"warning: stored runs on {run.suite} had failures under --timeout {timeout:g}; "
+            "with another limit, other points fail"
+        )
 
 
 def _check_file(run: Run, out: Path, verify: bool) -> None:

@@ -13,11 +13,18 @@ import numpy as np
 
 from cython_core.calls import Calls
 from cython_core.function import checked_values
-from rde_mpi.errors import CommandFailed, JobFailed
+from rde_mpi.errors import CommandFailed, InputError, JobFailed
 from rde_mpi.experiment.data import Data
 from rde_mpi.experiment.run.clock import cpu_seconds
 from rde_mpi.parallel import STOP_SIGNALS, ProcessDied, Worker, end_workers, slate
-from rde_mpi.problems import Floats, Simulation, UserProblem, attributes_of, one_number
+from rde_mpi.problems import (
+    CountChanged,
+    Floats,
+    Simulation,
+    UserProblem,
+    attributes_of,
+    one_number,
+)
 from rde_mpi.usercode import Files, delivered, seed_generators
 
 Part = Any  # values; or `Rows`, for a problem with declarations
@@ -45,7 +52,9 @@ class Caller:
             convert = checked_values if vectorized else lambda value, _: one_number(value)
             self.evaluate = self.calls = Calls(function, convert, *settings)
             return
-        constraints = attributes_of(function).get("constraints")
+        constraints = (
+            attributes_of(function)["constraints"] if problem.declared.is_constrained else ()
+        )
         simulation = Simulation(function, constraints, problem.dim, vectorized)
         calls = Calls(
             simulation if vectorized else simulation.of_point, lambda raw, _: raw, *settings
@@ -145,5 +154,10 @@ def _begin_run(
 
 def _evaluate(points: Floats) -> tuple[Part, Files, float]:
     before = cpu_seconds()
-    part = _call(points)
+    try:
+        part = _call(points)
+    except CountChanged:
+        raise
+    except InputError as error:  # it returned something else, such as None, for this point
+        raise CommandFailed(str(error)) from None
     return part, _seen.take(), cpu_seconds() - before

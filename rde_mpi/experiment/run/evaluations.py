@@ -1,5 +1,6 @@
 """One run's evaluations of a user's problem: fed back, made, written down, or counted as failed."""
 
+import contextlib
 import math
 import time
 from collections.abc import Callable
@@ -15,10 +16,10 @@ from rde_mpi.parallel import slate
 from rde_mpi.problems import Floats, UserProblem
 from rde_mpi.store import Evaluated, marks_of
 
+GoodPoints = dict[tuple[str, int], Floats]  # one that has given a value, by problem and dimension
 _Numbers = tuple[Any, int]  # values or rows, and the number of g
 _N_FAILURES_KEPT, _LONGEST_CAUSE = 5, 2000
-_N_HOPELESS = 30  # first evaluations that all fail
-known_to_work: set[str] = set()  # the problems that have given this worker or a stored run a value
+_LONGEST_STREAK = 30  # of failures, after which a point that has worked is tried again
 
 
 class Evaluations:
@@ -31,7 +32,10 @@ class Evaluations:
         call: Callable[[Floats], Part],  # the caller, or what leads to it
         policy: Policy,
         journaling: Journaling | None,
+        good_points: GoodPoints,
     ) -> None:
+        self._good_points, self._key = good_points, (problem.suite, problem.dim)
+        self._n_in_a_row = 0  # failures
         self._problem, self._caller, self._call = problem, caller, call
         self._policy, self._journaling = policy, journaling
         self._is_plain = problem.declared.is_plain
@@ -64,14 +68,15 @@ class Evaluations:
 
     def check(self, error: BaseException | None = None) -> None:
         """As a run ends, with `error` or without: raise what the problem is to blame for."""
+        causes = error, getattr(error, "__cause__", None), getattr(error, "__context__", None)
+        if self._raised and any(self._raised[0] is each for each in (*causes, self._fatal)):
+            raised, points = self._raised
+            cause = str(raised) if isinstance(raised, InputError) else explain(raised)
+            raise JobFailed(problem_failure(cause, self._culprit(points)))
         if self._fatal:
             raise self._fatal
-        if error is None and self._policy.continues:
-            self._check_hope(at_least=1)
-        causes = error, getattr(error, "__cause__", None), getattr(error, "__context__", None)
-        if self._raised and any(self._raised[0] is each for each in causes):
-            raised, points = self._raised
-            raise JobFailed(problem_failure(explain(raised), self._culprit(points)))
+        if error is None and 0 < self.function.n_asked == self._n_in_a_row:
+            self._check_that_it_works()
 
     def _next_part(self, first: int, points: Floats, outcome: Any, seconds: float) -> _Numbers:
         journaling = self._journaling
@@ -89,7 +94,7 @@ class Evaluations:
             outcome = self._call(points) if outcome is None else outcome
         except EvaluationFailed as failure:
             outcome, cause = self._after_failure(points, str(failure))
-        except (InputError, JobFailed):
+        except JobFailed:
             raise
         except (Exception, SystemExit) as error:
             if isinstance(self._caller, Caller) and not self._problem.vectorized:
@@ -98,12 +103,15 @@ class Evaluations:
             raise
         seconds = time.perf_counter() - started
         numbers, n_inequalities = outcome if isinstance(outcome, tuple) else (outcome, 0)
-        if has_nan(numbers):
+        n_before = self._n_in_a_row
+        if self._policy.continues or has_nan(numbers):
             self._count_failures(first, points, _as_rows(numbers), cause)
         if journaling and seconds >= len(numbers) * QUICK_SECONDS:
             marks, elsewhere = marks_of(points[: len(numbers)]), self.cpu_seconds_elsewhere
             entry = Evaluated(first, marks, _as_rows(numbers), n_inequalities, cause, 0, elsewhere)
             journaling.add(entry, seconds)
+        if self._n_in_a_row // _LONGEST_STREAK > n_before // _LONGEST_STREAK:
+            self._check_that_it_works()
         return numbers, n_inequalities
 
     def _after_failure(self, points: Floats, cause: str) -> tuple[Part, str]:
@@ -120,26 +128,38 @@ class Evaluations:
         return (np.full((1, 1), math.nan), 0), cause[:_LONGEST_CAUSE]
 
     def _count_failures(self, first: int, points: Floats, rows: Floats, cause: str) -> None:
-        for i in np.flatnonzero(np.isnan(rows).any(axis=1)).tolist():
+        has_failed = np.isnan(rows).any(axis=1)
+        for i in np.flatnonzero(has_failed).tolist():
             self.n_failed += 1
+            self._last_failure = {
+                "evaluation": first + i + 1,
+                "x": points[i].tolist(),
+                "cause": cause or "it returned NaN",
+            }
             if len(self.failures) < _N_FAILURES_KEPT:
-                failure = {"evaluation": first + i + 1, "x": points[i].tolist()}
-                self.failures.append(failure | {"cause": cause or "it returned NaN"})
-        if self._policy.continues:
-            self._check_hope(at_least=_N_HOPELESS, n_done=first + len(rows))
+                self.failures.append(self._last_failure)
+        if not has_failed.all():
+            self._good_points[self._key], self._n_in_a_row = points[has_failed.argmin()].copy(), 0
+        elif self._policy.continues:
+            self._n_in_a_row += len(rows)
 
-    def _check_hope(self, *, at_least: int, n_done: int | None = None) -> None:
-        n_done = self.function.n_asked if n_done is None else n_done
-        if self.n_failed < n_done:
-            known_to_work.add(self._problem.suite)
-        elif n_done >= at_least and self._problem.suite not in known_to_work:
-            if self._journaling:
-                self._journaling.discard()  # or it would stand after the cause is mended
-            raise JobFailed(
-                f"{self._problem.suite} failed on all of its first {n_done} evaluations, as at "
-                f"x = {self.failures[0]['x']}: {self.failures[0]['cause']}\nMend that, or narrow "
-                "the bounds to where it works."
-            )
+    def _check_that_it_works(self) -> None:
+        """Stop the job if the problem fails everywhere, as when a licence has gone."""
+        good = self._good_points.get(self._key)
+        with contextlib.suppress(EvaluationFailed):
+            if good is not None:
+                outcome = self._call(np.array([good]))
+                if not has_nan(outcome[0] if isinstance(outcome, tuple) else outcome):
+                    return
+        if self._journaling:
+            self._journaling.forget_last_failures()  # or they would stand after it is mended
+        n, last = self._n_in_a_row, self._last_failure
+        which = f"all of its first {n} evaluations"
+        remedy = "Mend that, or narrow the bounds to where it works."
+        if good is not None:
+            which, remedy = f"{n} evaluations in a row and on a point that had worked", "Mend that."
+        example = f"as at x = {last['x']}: {last['cause']}"
+        raise JobFailed(f"{self._problem.suite} failed on {which}, {example}\n{remedy}")
 
     def _joined(self, parts: list[_Numbers]) -> Any:
         if self._is_plain:
@@ -153,7 +173,9 @@ class Evaluations:
                         "with NaN for any that cannot be worked out"
                     )
                 self._layout = layout
-        width, n_inequalities = self._layout or (1, 0)
+        # Until a point has worked, one g and one h stand for all.
+        unknown = (3, 1) if self._problem.declared.is_constrained else (1, 0)
+        width, n_inequalities = self._layout or unknown
         widened = [np.broadcast_to(rows, (len(rows), width)) for rows, _ in parts]
         return np.concatenate(widened), n_inequalities
 

@@ -26,7 +26,7 @@ class Journaling:
         self._started = time.perf_counter(), cpu_seconds()
         # What earlier sittings took, and other processes, beyond the time of feeding it back.
         self.seconds = self.cpu_seconds = 0.0
-        self.n_recalled = 0
+        self.n_recalled, self._earlier = 0, earlier
         self._pending: list[Evaluated] = []
         self._unwritten = self._unsynced = 0.0  # seconds of evaluating
         self._entries: Iterator[Evaluated] = iter(())
@@ -81,6 +81,11 @@ class Journaling:
         self._writer.write(self._about(), entries, durable=is_sync_due)
         if is_sync_due:
             self._unsynced = 0.0
+
+    def forget_last_failures(self) -> None:
+        self._writer.cut_last_failures()
+        if self._earlier:
+            self._earlier.path.unlink(missing_ok=True)
 
     def discard(self) -> None:
         self._writer.path.unlink(missing_ok=True)

@@ -11,7 +11,7 @@ import numpy as np
 from rde_mpi.errors import JobFailed
 from rde_mpi.experiment.data import Data
 from rde_mpi.experiment.run.calling import Caller, Policy, RemoteCaller
-from rde_mpi.experiment.run.evaluations import Evaluations
+from rde_mpi.experiment.run.evaluations import Evaluations, GoodPoints
 from rde_mpi.experiment.run.journaling import Journaling
 from rde_mpi.experiment.run.watching import Watch
 from rde_mpi.problems import UserProblem
@@ -26,6 +26,7 @@ class Care(NamedTuple):
     data: Data | None = None
     run_path: Path | None = None  # beside which a journal is kept
     earlier: Journal | None = None
+    good_points: GoodPoints | None = None  # which a run adds to
 
 
 NO_CARE = Care()
@@ -62,7 +63,7 @@ class Sitting:
     def evaluations(
         self, problem: UserProblem, seeds: np.random.SeedSequence
     ) -> Callable[..., Any]:
-        policy, data, run_path, earlier = self._care
+        policy, data, run_path, earlier, good_points = self._care
         caller: Caller | RemoteCaller
         if policy == Policy():
             caller = Caller(problem)
@@ -73,7 +74,8 @@ class Sitting:
             self._watches["problem_inputs"].seen = self._remote.seen
         if run_path:
             self._journaling = Journaling(run_path, lambda: self._about(problem), earlier)
-        self._evaluations = Evaluations(problem, caller, call, policy, self._journaling)
+        known = {} if good_points is None else good_points
+        self._evaluations = Evaluations(problem, caller, call, policy, self._journaling, known)
         return self._evaluations.function
 
     def check(self, error: BaseException | None = None) -> None:
@@ -87,6 +89,8 @@ class Sitting:
         warnings += self._remote.review() if self._remote else []
         fields: dict[str, Any] = {field: watch.inputs() for field, watch in self._watches.items()}
         warnings += [note for watch in self._watches.values() for note in watch.notes]
+        if watch := self._watches.get("problem_inputs"):
+            warnings += watch.replacements()
         cpu = self._remote.cpu_seconds if self._remote else 0.0
         if self._evaluations and self._evaluations.n_failed:
             fields |= {

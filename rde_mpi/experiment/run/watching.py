@@ -20,3 +20,6 @@ class Watch:
         inputs, notes = self._data.after_run(self._code, self.seen, self._before, self._started)
         self.notes += notes
         return inputs
+
+    def replacements(self) -> list[str]:
+        return self._data.replacements(self._code, self.inputs())

@@ -1,5 +1,6 @@
 """A Python callable in a worker: loaded once, put back before each run, and reviewed after it."""
 
+import atexit
 import inspect
 from abc import abstractmethod
 from collections.abc import Callable
@@ -90,6 +91,9 @@ class PythonCode(UserCode):
     ) -> tuple[Callable[..., Any], Files]:
         reading = Reading(on_overwrite, self.digests)
         return reading.around(function), reading
+
+    def watch_exit(self, on_write: Overwriting) -> None:
+        atexit.register(Reading(on_write).listen_to_the_end)  # the last is the first to run
 
     def generators(self) -> list[Any]:
         return _loaded[self._key].survey.global_generators

@@ -36,7 +36,7 @@ class Reading(Files):
         super().__init__()
         _install_hook()
         self._home, self._on_overwrite = Path.cwd(), on_overwrite
-        self._is_alone = False
+        self._is_alone = self._is_last = False
         self._source = source  # which a fingerprint covers
 
     __eq__ = object.__eq__  # so that the list of active ones tells two apart
@@ -54,6 +54,11 @@ class Reading(Files):
         self._is_alone = True
         return Within(_active, self, function)
 
+    def listen_to_the_end(self) -> None:
+        """Nobody will ask afterwards, so new files too are reported at once."""
+        self._is_last = True
+        _active.append(self)
+
     def code(self) -> list[Path]:
         """Return the Python files that it read. One that another program runs is data."""
         return sorted(path for path, use in self.used.items() if path.suffix == ".py" and use.stamp)
@@ -69,7 +74,7 @@ class Reading(Files):
         path = absolute(name)
         if path not in self.written and _is_the_users(path):
             self.written.add(path)
-            if self._on_overwrite and stamp_of(path):
+            if self._on_overwrite and (self._is_last or stamp_of(path)):
                 self._on_overwrite(path)
 
 
