@@ -34,7 +34,7 @@ def f(x):
     if luck < 6:
         ctypes.string_at(0)
     if luck < 7:
-        subprocess.run(["sleep", "600"])
+        subprocess.run(["sleep", "600"], check=True)
     return x @ x
 f.bounds = [(-5, 5)] * 2
 """
