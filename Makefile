@@ -67,6 +67,7 @@ paper: install
 
 duel: install $(VENV)/.tools
 	$(BIN)/python benchmarks/duel.py
+	$(BIN)/python benchmarks/real.py
 
 benchmark: install $(VENV)/.tools
 	for name in speed evaluator languages storage ranks dealing many_runs analysis_scale minimize_overhead constrained kills; do \

@@ -1,5 +1,6 @@
 """What the benchmarks share. Run them on an idle Linux machine, and compare only their ratios."""
 
+import argparse
 import os
 import statistics
 import subprocess
@@ -34,6 +35,13 @@ def announce(*, one_core: bool) -> None:
     if one_core:
         os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
     print(f"{cpu_name()}, {instruction_set()}, {len(os.sched_getaffinity(0))} core(s)", flush=True)
+
+
+def seed_and_workers(description: str) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--workers", type=int, help="by default, one for each core")
+    return parser.parse_args()
 
 
 def seconds_of(call: Callable[[], object], repeats: int = 1) -> float:

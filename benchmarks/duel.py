@@ -3,18 +3,18 @@
 The runs are those that the harness does with the same seed, but nothing is stored.
 """
 
-import argparse
 import functools
 from concurrent.futures import Executor, ProcessPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
-from common import announce
+from common import announce, seed_and_workers
 
 from analysis.stats.descriptive import denoise
 from analysis.stats.scores import share
 from analysis.stats.significance import rank_sum
-from rde_mpi.algorithms import BUILT_IN, parse_entry
+from cython_core.split import schedule
+from rde_mpi.algorithms import parse_entry
 from rde_mpi.experiment import ReadyRun, carry_out, describe_series
 from rde_mpi.problems import ERROR_FLOOR, Problem, suite_problems
 from rde_mpi.store import Floats
@@ -27,15 +27,24 @@ class Setting(NamedTuple):
     dim: int
     runs: int = 25  # on each instance
     instances: tuple[int, ...] = (1,)
+    functions: tuple[int, ...] | None = None  # all
 
     def __str__(self) -> str:
         return f"{self.suite.upper()}, D = {self.dim}"
 
 
-MAIN, BBOB = Setting("cec2017", 30), Setting("bbob", 10, 5, (1, 2, 3, 4, 5))
-OTHERS = [("cec2017", 10), ("cec2017", 50), ("cec2014", 30), ("cec2022", 10), ("cec2022", 20)]
-SETTINGS = [MAIN, *(Setting(*other) for other in OTHERS), BBOB]
-ABLATION_RUNS = {MAIN: 25, BBOB: 2}
+MAIN = Setting("cec2017", 30)
+SETTINGS = [
+    MAIN,
+    Setting("cec2017", 10),
+    Setting("cec2017", 50, 5),
+    Setting("cec2014", 30, 10),
+    Setting("cec2022", 10),
+    Setting("cec2022", 20, 10),
+    Setting("bbob", 10, 2, (1, 2, 3, 4, 5)),
+]
+PARTS = ("axes", "grouping", "zoom", "cma", "restarts")
+COMPOSITIONS = MAIN._replace(functions=(22, 23, 25, 27, 29, 30))  # on which the duel is close
 
 
 class Outcome(NamedTuple):
@@ -58,7 +67,7 @@ def error_curves(algorithm: str, n_runs: int, seed: int, problem: Problem) -> Fl
 @functools.cache
 def all_curves(pool: Executor, algorithm: str, setting: Setting, seed: int) -> Floats:
     """Return (functions, instances, runs, checkpoints)."""
-    problems = suite_problems(setting.suite, None, setting.instances, [setting.dim])
+    problems = suite_problems(setting.suite, setting.functions, setting.instances, [setting.dim])
     curves = list(
         pool.map(functools.partial(error_curves, algorithm, setting.runs, seed), problems)
     )
@@ -86,29 +95,34 @@ def print_duels(pool: Executor, seed: int) -> None:
 
 
 def print_ablation(pool: Executor, seed: int) -> None:
-    print(f"\n| Without | {' | '.join(map(str, ABLATION_RUNS))} |\n|---|---|---|")
-    for part in (None, *(parameter.name for parameter in BUILT_IN[CHALLENGER].parameters)):
-        cells = []
-        for setting, runs in ABLATION_RUNS.items():
-            if part:
-                ours = all_curves(
-                    pool, f"{CHALLENGER}:{part}=false", setting._replace(runs=runs), seed
-                )
-            else:
-                ours = all_curves(pool, CHALLENGER, setting, seed)[:, :, :runs]
-            cells.append(f"{judge(ours, all_curves(pool, CHAMPION, setting, seed)).share:.1%}")
-        print(f"| {f'`{part}`' if part else 'nothing'} | {' | '.join(cells)} |", flush=True)
+    print(f"\n| Without | {MAIN} |\n|---|---|")
+    theirs = all_curves(pool, CHAMPION, MAIN, seed)
+    for part in (None, *PARTS):
+        name = f"{CHALLENGER}:{part}=false" if part else CHALLENGER
+        outcome = judge(all_curves(pool, name, MAIN._replace(runs=2), seed), theirs)
+        print(f"| {f'`{part}`' if part else 'nothing'} | {outcome.share:.1%} |", flush=True)
+
+
+def limit_clusters(largest: float) -> None:
+    schedule._LARGEST_CLUSTER = largest
+
+
+def print_cluster_limits(pool: Executor, seed: int, workers: int | None) -> None:
+    print("\n| Largest cluster | Share |\n|---|---|")
+    theirs = all_curves(pool, CHAMPION, COMPOSITIONS, seed)
+    for largest in (0, 0.25, 0.4, 0.5):  # 0 leaves no clusters
+        with ProcessPoolExecutor(workers, initializer=limit_clusters, initargs=(largest,)) as own:
+            ours = all_curves(own, CHALLENGER, COMPOSITIONS._replace(runs=10), seed)
+        print(f"| {largest} | {judge(ours, theirs).share:.1%} |", flush=True)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--workers", type=int, help="by default, one for each core")
-    options = parser.parse_args()
+    options = seed_and_workers(__doc__)
     announce(one_core=False)
     with ProcessPoolExecutor(options.workers) as pool:
         print_duels(pool, options.seed)
         print_ablation(pool, options.seed)
+        print_cluster_limits(pool, options.seed, options.workers)
 
 
 if __name__ == "__main__":

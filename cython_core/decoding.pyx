@@ -54,6 +54,14 @@ cdef class Decoding:
                 share = min(share, self.lasts[k]) if share > 0 else 0  # which NaN is not
                 design[j] = self.table[self.offsets[k] + <Py_ssize_t>share]
 
+    @property
+    def strides(self):
+        """How far each coordinate must move to reach its next allowed value; 0 if any will do."""
+        strides = np.zeros(self.dim)
+        for j, shares_per_unit in zip(self.coordinates, self.shares_per_unit):
+            strides[j] = 1 / shares_per_unit if shares_per_unit else 0
+        return strides
+
     def designs(self, points):
         """Decode (n, dim) points."""
         cdef Py_ssize_t i

@@ -88,6 +88,11 @@ def _unlike_algorithms(first: Series, other: Series) -> list[str]:
     identity = operator.attrgetter("algorithm_name", "params", "source_hash", "fingerprint")
     if identity(first) == identity(other):
         return []
+    if first.revision != other.revision:  # one of which may have parameters that the other lacks
+        first, other = (
+            replace(one, params={k: v for k, v in one.params.items() if k in peer.params})
+            for one, peer in ((first, other), (other, first))
+        )
     return [
         difference.replace("(stored ", "(", 1).replace(", now ", " and ", 1)
         for difference in differences(first, other)

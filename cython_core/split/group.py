@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from cython_core.split.grouping import Floats, Variables
 from cython_core.split.links import ROUNDING
 from cython_core.split.searches import Found, Searches
+from cython_core.split.trading import trade
 
 # Passes of a scan, each as (reach, points).
 _WIDE = ((1, 48), (0.1, 24))
@@ -26,6 +27,10 @@ class Parts:
     cma: bool = True
     zoom: bool = True
     restarts: bool = True
+    doubt: bool = True
+    trades: bool = True
+    sqp: bool = True
+    steps: bool = True
 
 
 def is_gain(before: float, after: float) -> bool:
@@ -42,6 +47,7 @@ class Group:
         self.n_visits = 0
         self.n_confirmations = 0  # of its best, by searches that began afresh
         self.is_polished = False
+        self.has_crease = False
         self.axes: Floats | None = None
         self.misfit = 0 if self.size == 1 else math.inf
         self.n_axes_tries = 2 if parts.axes else 0
@@ -65,18 +71,21 @@ class Group:
         before = self.searches.best
         if self.size == 1:
             self._settle(self.searches.scan(before.point, self.variables, None, _WIDE), before, 0)
-        elif self.parts.cma:
+            return
+        self._trade(before, before.value, 0)
+        if self.parts.cma:
+            before = self.searches.best
             most = min(1000 * self.size, self.searches.remaining / 2)
             found = self.searches.adapt(self.variables, most, 0.2)
             self._settle(found, before, budget / 5)
 
-    def search_afresh(self, budget: float) -> None:
+    def search_afresh(self, budget: float, crowding: int = 1) -> None:
         """Run RDE26 on the group's whole range. Its result may have axes that others lacked."""
         self.n_axes_tries = max(self.n_axes_tries, int(self.parts.axes))
         before = self.searches.best
         # A descent finishes the work sooner, and leaves more to the other groups.
         reach = 1e-4 if self.size < self.searches.problem.dim else 0
-        found, extent = self.searches.evolve(self.variables, max(budget, 20), reach)
+        found, extent = self.searches.evolve(self.variables, max(budget, 20), reach, crowding)
         self._settle(found, before, budget / 5, max(extent, 1e-6))
 
     def polish(self, budget: float) -> None:
@@ -104,6 +113,8 @@ class Group:
                 found = self._descend(start, rival, 0, 0.1)
                 if is_gain(rival, found.value):
                     found = self._hop(found, rival, 0)
+                if self.has_crease:
+                    found = self._trade(found, rival, 0)
             if is_gain(rival, found.value):
                 self.n_confirmations, self.is_polished = 0, False
 
@@ -112,7 +123,8 @@ class Group:
         if found.value == math.inf:
             return
         lower = self._descend(found.point, before.value, budget, step)
-        found = self._hop(lower if lower.value < found.value else found, before.value, budget)
+        found = self._hop(found.or_lower(lower), before.value, budget)
+        found = self._step(self._trade(found, before.value, 2 * budget), budget)
         is_close = abs(found.point - before.point) <= _SAME_PLACE * self.searches.widths
         if is_gain(before.value, found.value):
             self.n_confirmations, self.is_polished = 0, False
@@ -135,7 +147,32 @@ class Group:
             if not is_gain(found.value, scanned.value):
                 break
             lower = self._descend(scanned.point, rival, budget, 1e-3)
-            found = lower if lower.value < scanned.value else scanned
+            found = scanned.or_lower(lower)
+        return found
+
+    def _trade(self, found: Found, rival: float, budget: float) -> Found:
+        if not self.parts.trades or self.size == 1 or not math.isfinite(found.value):
+            return found
+        lower = trade(self.searches, found, self.variables, max(budget, 300 * self.size), rival)
+        self.has_crease |= is_gain(found.value, lower.value)
+        return lower
+
+    def _step(self, found: Found, budget: float) -> Found:
+        """Move discrete variables to their next values, while the others descend to suit them."""
+        searches, problem = self.searches, self.searches.problem
+        last_remaining = max(0, searches.remaining - max(budget, 300 * self.size))
+        discrete = [j for j in self.variables if searches.strides[j] and self.parts.steps]
+        moves = [(j, sign * searches.strides[j]) for j in discrete for sign in (-1, 1)]
+        untried = searches.shuffled(len(moves))
+        while untried and searches.remaining > last_remaining:
+            k = untried.pop()
+            j, stride = moves[k]
+            start = found.point.copy()
+            start[j] += stride
+            if problem.lower[j] <= start[j] <= problem.upper[j]:
+                lower = self._descend(start, found.value, 0, 1e-3)
+                if is_gain(found.value, lower.value):
+                    found, untried = lower, [*searches.shuffled(len(moves)), k]
         return found
 
     def _measure_axes(self, minimum: Floats) -> tuple[Floats | None, float]:

@@ -9,9 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from cython_core.objective import Objective
-from cython_core.split import adaptation, axes, clustering, descent, evolution, grouping, scanning
+from cython_core.split import (
+    adaptation,
+    axes,
+    clustering,
+    creases,
+    descent,
+    evolution,
+    grouping,
+    scanning,
+    sqp,
+)
 from cython_core.split.grouping import Floats, Variables
 from cython_core.split.journal import Journal
+from cython_core.split.links import link_strengths
 from cython_core.split.view import View
 
 _N_MEASUREMENTS = 3  # of all pairs' links, for axes or for clusters
@@ -25,11 +36,15 @@ class Phase(enum.IntEnum):
     SCAN = 2
     CMA = 3
     EVOLUTION = 4
+    SQP = 5
 
 
 class Found(NamedTuple):
     point: Floats
     value: float  # +inf if there was no budget
+
+    def or_lower(self, other: "Found") -> "Found":
+        return other if other.value < self.value else self
 
 
 class Searches:
@@ -38,12 +53,16 @@ class Searches:
     Lengths are shares of the box. A search gives up when it has no hope of reaching `rival`.
     """
 
-    def __init__(self, problem: Objective, rng: np.random.Generator) -> None:
+    def __init__(self, problem: Objective, rng: np.random.Generator, *, uses_sqp: bool) -> None:
         self.problem, self.rng, self.journal = problem, rng, Journal(problem)
         self.deadline = problem.max_evals
         # Making a view takes longer than a short search, and the next mostly needs the same.
         self._view_of = functools.lru_cache(1)(functools.partial(View, problem, self.journal))
         self.widths = problem.upper - problem.lower
+        rules = problem.rules
+        self.uses_sqp = uses_sqp and rules is not None and rules.is_constrained
+        # From one value of a discrete variable to the next, and 0 for the other variables.
+        self.strides = [0.0] * problem.dim if rules is None else rules.decoding.strides.tolist()
 
     @property
     def remaining(self) -> int:
@@ -66,9 +85,31 @@ class Searches:
     def descend(
         self, start: Floats, variables: Variables, budget: float, step: float, rival: float
     ) -> Found:
-        view = self._view(Phase.DESCENT, start, variables, budget)
+        """Follow the slopes of the variables that are not discrete."""
+        smooth = [j for j in variables if not self.strides[j]]
+        if not smooth:
+            return self.try_points([start], variables)[0]
+        if self.uses_sqp and len(smooth) <= sqp.MOST_VARIABLES:
+            # The second time, with units that suit the place where the first has ended.
+            found = self._descend_by_sqp(start, smooth, budget)
+            if found.value == math.inf:
+                return found
+            return found.or_lower(self._descend_by_sqp(found.point, smooth, budget))
+        view = self._view(Phase.DESCENT, start, smooth, budget)
         descent.descend(view, step, rival)
         return self._result(view)
+
+    def _descend_by_sqp(self, start: Floats, variables: Variables, budget: float) -> Found:
+        view = self._view(Phase.SQP, start, variables, budget)
+        sqp.descend(view, start[variables], self.problem.tolerance)
+        return self._result(view)
+
+    def try_points(self, points: Sequence[Floats], variables: Variables) -> tuple[Found, Floats]:
+        """Return the best of points that differ in `variables`, and all values afforded."""
+        view = self._view(Phase.MEASURING, points[0], variables, len(points))
+        values = view(np.array(points)[: view.remaining, variables]) if view.remaining else []
+        self._record(view)
+        return self._result(view), np.asarray(values)
 
     def adapt(self, variables: Variables, budget: float, sigma: float) -> Found:
         """Run CMA-ES from the best point."""
@@ -79,11 +120,17 @@ class Searches:
         adaptation.adapt(view, self.rng, sigma, factor * adaptation.usual_size(view.dim), rival)
         return self._result(view)
 
-    def evolve(self, variables: Variables, budget: float, reach: float) -> tuple[Found, float]:
-        """Run RDE26 afresh, the other variables at their best. Also return its last extent."""
+    def evolve(
+        self, variables: Variables, budget: float, reach: float, crowding: int
+    ) -> tuple[Found, float]:
+        """Run RDE26 afresh, the other variables at their best. Also return its last extent.
+
+        It has `crowding` times as many members as usual.
+        """
         start, rival = self.best
         view = self._view(Phase.EVOLUTION, start, variables, budget)
-        size = max(4, min(math.isqrt(view.max_evals), 100 * view.dim, 3000))
+        size = crowding * math.isqrt(view.max_evals)
+        size = max(4, min(size, view.max_evals, 100 * view.dim, 3000))
         extent = (
             evolution.evolve(view, self.rng, size, rival, reach) if size <= view.max_evals else 1
         )
@@ -99,8 +146,32 @@ class Searches:
         """Scan along `lines`, or each variable, once for each (reach, points) of `passes`."""
         view = self._view(Phase.SCAN, start, variables, self.remaining)
         lines = np.eye(view.dim) if lines is None else lines
-        scanning.scan(view, self.rng, lines[self.shuffled(view.dim)], passes)
+        scanning.scan(view, self.rng, lines[self.shuffled(len(lines))], passes)
         return self._result(view)
+
+    def slide(self, start: Floats, variables: Variables, trades: Floats) -> Found:
+        """Move along each of `trades` in turn, on the floor of a crease that may bend."""
+        view = self._view(Phase.SCAN, start, variables, self.remaining)
+        if view.remaining:
+            view(start[variables])
+        for line, u, v in zip(trades, self._uniform(), self._uniform(), strict=False):
+            if view.remaining >= creases.SLIDE_COST:
+                creases.slide(view, line, u * u * u / 2, 0.05 + v * v)
+        self._record(view)
+        return self._result(view)
+
+    def find_trades(self, start: Floats, variables: Variables) -> tuple[Found, Floats | None]:
+        """Return the floor of a crease that passes `start`, and lines along it if there is one."""
+        cost = creases.normal_cost(len(variables))
+        if 3 * cost > self.remaining:
+            return Found(start, math.inf), None
+        view = self._view(Phase.MEASURING, start, variables, cost)
+        point, order = start[variables], self.shuffled(view.dim)
+        room = np.minimum(point - view.lower, view.upper - point) / self.widths[variables]
+        pivot = max(order, key=lambda k: room[k] > creases.LEAST_ROOM)
+        normal = creases.normal(view, point, pivot)
+        self._record(view)
+        return self._result(view), creases.trades(normal, [k for k in order if k != pivot], pivot)
 
     def find_axes(self, minimum: Floats, variables: Variables) -> tuple[Floats | None, float]:
         """Return the lines along which `variables` separate best, and how far from exactly."""
@@ -113,13 +184,27 @@ class Searches:
         self._record(view)
         return found
 
-    def find_groups(self, variables: Variables) -> list[Variables]:
-        point = self._near(self.best.point, 0, 0.1)
+    def find_groups(self, variables: Variables, distance: float) -> list[Variables]:
+        """Test the links at a point within `distance` of the best."""
+        point = self._near(self.best.point, 0, distance)
         view = self._view(Phase.MEASURING, point, variables, self.remaining // 10)
         moved = self._near(point, 0.05, 0.2)[variables]
         groups = grouping.separate(view, point[variables], moved, view.max_evals)
         self._record(view)
         return [[variables[k] for k in group] for group in groups]
+
+    def are_linked(self, variables: Variables, others: Variables) -> bool:
+        """Test at the best point itself, and both ways, since a crease shows only when crossed."""
+        point, value = self.best
+        if self.remaining < 50 or value == math.inf:
+            return False
+        moved = self._near(point, 0.05, 0.2)
+        back = np.clip(2 * point - moved, self.problem.lower, self.problem.upper)
+        points = np.tile(point, (5, 1))
+        points[:3, others] = moved[others]
+        points[1::2, variables], points[2::2, variables] = moved[variables], back[variables]
+        _, values = self.try_points(list(points), sorted(variables + others))
+        return bool(link_strengths(value, values[[0, 0]], values[3:], values[1:3]).any())
 
     def find_clusters(self, variables: Variables, largest: int) -> list[Variables]:
         """Return clusters of at most `largest`, or none if the budget cannot afford them."""

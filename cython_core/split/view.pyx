@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 
 import numpy as np
 
-from cython_core._simd import zero_rows
+from cython_core._simd import as_rows, zero_rows
 
 from cython_core._simd cimport padded
 
@@ -73,6 +73,15 @@ cdef class View(Objective):
         cdef double[::1] out = point
         memcpy(&out[0], self.embedding.embed(&self.best_point[0], 0), out.shape[0] * sizeof(double))
         return point
+
+    def values_and_constraints(self, points):
+        """Return f, g and h of (n, dim) points of a problem with rules, as a generation."""
+        cdef const double[:, ::1] rows = as_rows(points)
+        cdef double[::1] values = np.empty(rows.shape[0])
+        self.evaluate(&rows[0, 0], rows.shape[0], &values[0])
+        outcome = self.embedding.whole.rules.last_batch(rows.shape[0])
+        self.show(&rows[0, 0], rows.shape[0], &values[0])
+        return outcome
 
     cdef bint afford(self, const double* rows, Py_ssize_t n, double* values) except -1 nogil:
         cdef Py_ssize_t n_afforded = min(n, self.max_evals - self.n_evals)

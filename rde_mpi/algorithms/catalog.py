@@ -119,8 +119,9 @@ _ALGORITHMS = [
     Algorithm(
         "rde-split",
         "cython_core.split.schedule:split",
-        "this project: RDE26, CMA-ES and BFGS on groups of variables that it learns",
+        "this project: RDE26, CMA-ES, BFGS and SQP on groups of variables that it learns",
         p.SPLIT_PARTS,
+        revision=2,
         new_share=0.3,
         fixed_sizes=(p.Rule("1", lambda dim: 1), 150),
     ),

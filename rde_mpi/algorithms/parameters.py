@@ -90,4 +90,10 @@ SPLIT_PARTS = (
     Parameter("cma", True, "run CMA-ES on each new group, and to polish"),
     Parameter("zoom", True, "polish by ever finer scans of each variable"),
     Parameter("restarts", True, "search locally from random points"),
+    Parameter("doubt", True, "test each group's links again at the best point, after its search"),
+    Parameter("trades", True, "follow a valley with a sharp floor, two variables at a time"),
+    Parameter("sqp", True, "descend by SLSQP on the constraints' own values, if there are any"),
+    Parameter(
+        "steps", True, "move discrete variables to their next values, and descend from there"
+    ),
 )

@@ -6,6 +6,7 @@ from pathlib import Path
 import h5py
 import pytest
 
+import analysis
 from rde_mpi import open_results
 from rde_mpi.algorithms.catalog import BUILT_IN
 
@@ -68,6 +69,17 @@ def test_unlike_settings_under_one_label_are_refused(rde, stored, small, options
 def test_another_dimension_may_have_its_own_budget(rde, stored, small):
     rde(f"{small} --dim 30 --max-evals 600")
     assert {(run.dim, run.max_evals) for run in open_results("results")} == {(10, 2000), (30, 600)}
+
+
+def test_a_revision_with_new_parameters_accepts_finished_runs(rde, small, monkeypatch):
+    split, job = BUILT_IN["rde-split"], f"{small} --algorithm rde-split"
+    with monkeypatch.context() as before:
+        before.setitem(BUILT_IN, split.name, replace(split, revision=1, parameters=()))
+        rde(job)
+    assert "are of revision 1" in rde(job).err
+    assert "add --mix-revisions" in rde(f"{job} --runs 4", status=2).err
+    rde(f"{job} --runs 4 --mix-revisions")
+    assert analysis.summary(open_results("results").select(algorithm=split.name))
 
 
 def test_revisions_mix_only_when_told_to(rde, stored, small, monkeypatch):

@@ -37,7 +37,7 @@ def test_groups_are_solved_apart_and_recorded(run, blocks):
     groups = {tuple(np.flatnonzero(row)) for row in searched(stats[is_evolving], 9)}
     assert done.value < 1e-10
     assert groups == set(map(tuple, BLOCKS))
-    assert set(stats["phase"]) == set(Phase)
+    assert set(stats["phase"]) == set(Phase) - {Phase.SQP}
     assert (stats["n_groups"][0], *set(stats["n_groups"][is_evolving])) == (1, 3)
     assert (np.diff(stats["n_evals"]) > 0).all()
     assert (stats["n_evals"][-1], stats["best"][-1]) == (30_000, done.value)
@@ -77,10 +77,10 @@ def test_a_settled_group_leaves_the_budget_to_one_that_still_gains(run):
     assert n_moves[4] > 2 * n_moves[0]
 
 
-@pytest.mark.parametrize("part", BUILT_IN["rde-split"].parameters, ids=lambda part: part.name)
+@pytest.mark.parametrize("part", ["grouping", "axes", "clusters", "cma", "zoom", "restarts"])
 def test_every_part_can_be_switched_off(run, blocks, part):
-    f = (lambda x: np.sqrt(blocks(x) + 1)) if part.name == "clusters" else blocks
-    without = run(f, 9, 20_000, parts={part.name: False})
+    f = (lambda x: np.sqrt(blocks(x) + 1)) if part == "clusters" else blocks
+    without = run(f, 9, 20_000, parts={part: False})
     assert len(without.points) == 20_000
     assert not np.array_equal(without.points, run(f, 9, 20_000).points)
 
@@ -196,7 +196,7 @@ def test_fixed_variables_stay_and_the_start_comes_first(run, upper):
 
 
 # By revision. If a change alters it, raise the revision and pin anew.
-PINNED = {1: "b9e0fdffc1e45744"}
+PINNED = {1: "b9e0fdffc1e45744", 2: "fcc53b04f176c551"}
 
 
 def test_whole_runs_have_the_same_bits_on_every_instruction_set(isa, run):

@@ -13,7 +13,7 @@ from analysis.show.figures.looks import Look
 from analysis.show.figures.sheet import Frame, Sheet
 from rde_mpi.store import Floats, Run, read_stats
 
-PHASES = ("BFGS", "Measuring", "Scan", "CMA-ES", "RDE26")
+PHASES = ("BFGS", "Measuring", "Scan", "CMA-ES", "RDE26", "SQP")
 _BITS_PER_COLUMN = 50
 _N_STEPS = 400
 

@@ -118,7 +118,8 @@ def _stock_of_label(request: Request, own: list[Pairing], data: Data) -> Stock |
             if changed:
                 return _Unlike(record, differences(record, wanted))
             if record.revision != wanted.revision:
-                older = _Unlike(record, differences(record, wanted))
+                revised = replace(Series(**record.settings()), revision=wanted.revision)
+                older = _Unlike(record, differences(record, revised))
             if isinstance(record, Run):
                 runs.append(record)
                 for code in entry.codes:
