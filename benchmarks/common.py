@@ -78,13 +78,14 @@ def time_suite(
     suite: str = "cec2017",
     populations: bool = False,
     index: int = 0,
+    max_evals: int | None = None,
 ) -> tuple[float, float]:
     """Do one stored run per function, as a worker does; return their mean seconds and bytes."""
     entry, seconds, sizes = parse_entry(algorithm), [], []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "run.h5")
         for problem in suite_problems(suite, functions, None, dim and [dim]):
-            series = describe_series(entry, problem, problem.default_budget, seed=0)
+            series = describe_series(entry, problem, max_evals or problem.default_budget, seed=0)
             start = time.perf_counter()
             destination = Destination(path, populations, {}, lambda _: True)
             run_and_store(entry, problem, series, index, destination)

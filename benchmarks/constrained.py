@@ -115,17 +115,14 @@ def compare(problems: list[Problem], max_evals: int, runs: int, margin: Callable
 
 
 def compare_costs() -> None:
+    """A run's file costs as much whatever the budget, so CEC2017 is timed at both."""
+    settings = [("engineering", None, 15_000), ("cec2017", 10, 15_000), ("cec2017", 10, 100_000)]
     rounds = [
-        (
-            time_suite("rde", None, suite="engineering")[0] / 15_000,
-            time_suite("rde", 10)[0] / 100_000,
-        )
+        [time_suite("rde", dim, suite=suite, max_evals=n)[0] / n for suite, dim, n in settings]
         for _ in range(7)
     ]
-    ours, plain = 1e9 * np.median(rounds, axis=0)
-    print(
-        f"An evaluation of a stored run of rde: {ours:.0f} ns; on CEC2017 at D=10: {plain:.0f} ns\n"
-    )
+    for (suite, _, n), seconds in zip(settings, np.median(rounds, axis=0), strict=True):
+        print(f"{suite}, stored runs of {n:,} evaluations: {1e9 * seconds:.0f} ns for each")
 
 
 def main() -> None:
