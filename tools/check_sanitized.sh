@@ -4,7 +4,7 @@ set -euo pipefail
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 tar --create --exclude='*.so' --exclude=__pycache__ setup.py pyproject.toml README.md LICENSE \
-    analysis cython_core rde_mpi tests tools examples | tar --extract --directory "$work"
+    analysis cython_core rde_mpi tests tools examples docs | tar --extract --directory "$work"
 cd "$work"
 RDE_MPI_CHECKED=1 python setup.py --quiet build_ext --inplace > build.log 2>&1 || { cat build.log; exit 1; }
 
